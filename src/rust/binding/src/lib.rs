@@ -1,0 +1,1 @@
+//! The bridge to R. No other crate knows that R exists.

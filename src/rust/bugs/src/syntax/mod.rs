@@ -1,0 +1,3 @@
+//! Model text to a syntax tree.
+
+pub mod tree;

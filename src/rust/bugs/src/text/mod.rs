@@ -1,0 +1,1 @@
+//! Turns the bytes that people save into model text and data.

@@ -1,0 +1,1 @@
+//! Densities, CDFs, quantiles, draws and special functions.

@@ -1,0 +1,1 @@
+//! A self-tuning update of a block of continuous values.

@@ -1,0 +1,1 @@
+//! Metropolis, slice and enumeration kernels.

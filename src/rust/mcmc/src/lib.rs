@@ -1,0 +1,12 @@
+//! Markov chain kernels, their adaptation, and the runner that every sampler shares.
+
+pub mod block;
+mod chain;
+pub mod kernels;
+pub mod runner;
+mod snapshot;
+mod target;
+
+pub use chain::{Chain, Failure, Generator, Sweep};
+pub use snapshot::Snapshot;
+pub use target::{Differentiable, Target};

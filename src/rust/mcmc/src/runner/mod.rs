@@ -1,0 +1,1 @@
+//! Runs chains: threads, seeding, warm-up, thinning, progress, interrupts and resuming.
