@@ -7,6 +7,16 @@ pub struct Span {
     pub end: u32,
 }
 
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span {
+            start: self.start,
+            end: last.end,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub message: String,
@@ -40,4 +50,64 @@ impl Diagnostic {
         self.help = Some(help.into());
         self
     }
+
+    /// Words the diagnostic for the user. `text` is what its spans point into.
+    pub fn render(&self, text: &str) -> String {
+        let mut parts = vec![self.message.clone()];
+        parts.extend(self.span.map(|span| excerpt(text, span)));
+        for (span, note) in &self.related {
+            parts.extend([note.clone(), excerpt(text, *span)]);
+        }
+        parts.extend(self.help.iter().map(|help| format!("Help: {help}")));
+        parts.join("\n")
+    }
+}
+
+/// How many characters of a long line are shown on each side of the place.
+const CONTEXT: usize = 60;
+
+/// Shows the line of `text` that holds `span`, with carets beneath the span.
+fn excerpt(text: &str, span: Span) -> String {
+    let boundary = |offset: u32| {
+        let mut offsets = (0..=text.len().min(offset as usize)).rev();
+        offsets.find(|&at| text.is_char_boundary(at)).unwrap_or(0)
+    };
+    let (head, tail) = text.split_at(boundary(span.start));
+    let line = head.matches('\n').count() + 1;
+    let before = head.rsplit('\n').next().unwrap_or("");
+    let after = tail.split('\n').next().unwrap_or("").trim_end();
+    let marked = boundary(span.end).saturating_sub(head.len());
+    let carets = after[..marked.min(after.len())].chars().count();
+
+    let hidden = before.chars().count().saturating_sub(CONTEXT);
+    let mut shown = String::from(if hidden > 0 { "..." } else { "" });
+    shown.extend(before.chars().skip(hidden));
+    let indent = " ".repeat(shown.chars().count());
+    let mut rest = after.chars();
+    shown.extend(rest.by_ref().take(2 * CONTEXT));
+    shown.extend(rest.next().map(|_| "..."));
+
+    let label = format!("  line {line}");
+    format!(
+        "{label} | {}\n{} | {indent}{}",
+        shown.replace(char::is_control, " "),
+        " ".repeat(label.len()),
+        "^".repeat(carets.clamp(1, 2 * CONTEXT))
+    )
+}
+
+/// The candidate that `name` is most likely a slip for, if any is close.
+pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    // Case and separators are the commonest slips, so they cost nothing.
+    let fold = |word: &str| word.replace(['.', '_'], "").to_lowercase();
+    let folded = fold(name);
+    let allowed = (folded.chars().count() / 3).min(3);
+    candidates
+        .filter(|&candidate| candidate != name)
+        .map(|candidate| (fold(candidate), candidate))
+        .filter(|(other, _)| other.len().abs_diff(folded.len()) <= allowed)
+        .map(|(other, candidate)| (strsim::osa_distance(&folded, &other), candidate))
+        .filter(|&(distance, _)| distance <= allowed)
+        .min()
+        .map(|(_, candidate)| candidate)
 }
