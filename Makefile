@@ -1,0 +1,46 @@
+# Everything installs into the first library of R_LIBS, or into ./.lib when that is unset.
+export R_LIBS := $(or $(R_LIBS),$(CURDIR)/.lib)
+export PATH := $(PATH):$(HOME)/.cargo/bin
+LIBRARY := $(firstword $(subst :, ,$(R_LIBS)))
+CARGO_ARGS := --manifest-path src/rust/Cargo.toml
+INSTALL := mkdir -p "$(LIBRARY)" && R CMD INSTALL --library="$(LIBRARY)"
+
+.NOTPARALLEL:
+.PHONY: demo install dev test test-rust test-r lint lint-rust lint-r document
+
+demo: install
+	Rscript demo/coal.R
+
+# R does not see that the two profiles make different libraries, so both recipes link afresh.
+install:
+	tools/dependencies.sh run
+	rm -f src/gibbsr.so && $(INSTALL) .
+
+dev:
+	rm -f src/gibbsr.so && export MAKEFLAGS=CARGO_PROFILE=quick && \
+	  $(INSTALL) --no-byte-compile --no-docs --no-test-load .
+
+test:
+	tools/dependencies.sh test
+	$(MAKE) test-rust install test-r
+
+test-rust:
+	cargo test $(CARGO_ARGS) --workspace --exclude binding
+
+# FILTER=resume runs tests/testthat/test-resume.R alone.
+test-r:
+	NOT_CRAN=true Rscript -e 'testthat::test_local(filter = "$(FILTER)", load_package = "installed")'
+
+lint: lint-rust lint-r
+
+lint-rust:
+	cargo fmt $(CARGO_ARGS) --all --check
+	cargo clippy $(CARGO_ARGS) --workspace --all-targets -- -D warnings
+	cargo check $(CARGO_ARGS) --workspace --locked
+
+# lintr looks names up in the installed package. FILES="R/a.R R/b.R" lints those alone.
+lint-r:
+	Rscript tools/lint.R $(FILES)
+
+document:
+	Rscript tools/document.R

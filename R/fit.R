@@ -1,0 +1,84 @@
+# A fit is a coda mcmc.list. All else that it knows is plain data in its attribute "gibbsr".
+
+# Raise this when the attribute or a sampler's saved state changes, and keep reading the old forms.
+fit_format <- 1
+
+new_fit <- function(trail, sampler, schedule, seed, class, model) {
+  fit <- lapply(trail$chains, chain_draws)
+  rows <- min(vapply(fit, nrow, 0L))
+  chains <- lapply(trail$chains, function(chain) {
+    chain$pieces <- NULL
+    chain
+  })
+  for (i in seq_along(fit)) {
+    # coda needs chains of one length. A chain that is ahead holds its surplus for resume().
+    if (nrow(fit[[i]]) > rows) {
+      draws <- unclass(fit[[i]])
+      chains[[i]]$surplus <- draws[seq_len(nrow(draws)) > rows, , drop = FALSE]
+      fit[[i]] <- draws[seq_len(rows), , drop = FALSE]
+    }
+    if (!is.object(fit[[i]])) {
+      names <- list(NULL, as.character(colnames(fit[[i]])))
+      attributes(fit[[i]]) <- mcmc_attributes(rows, names, schedule$first, schedule$thin)
+    }
+  }
+  settings <- list(
+    draws = as.double(rows), warmup = schedule$warmup, first = schedule$first, thin = schedule$thin,
+    seed = seed, chains = length(fit)
+  )
+  attr(fit, "gibbsr") <- list(
+    format = fit_format, sampler = sampler, model = model, settings = settings, chains = chains,
+    columns = trail$columns, stored = ncol(fit[[1]]), details = trail$details,
+    ending = describe_ending(trail, rows)
+  )
+  class(fit) <- c(class, "gibbsr_fit", "mcmc.list")
+  if (rows > 0) complete_fit(fit) else fit
+}
+
+describe_ending <- function(trail, rows) {
+  if (trail$ending == "interrupted") {
+    paste("The run was interrupted at", in_full(rows), "draws a chain. `resume()` continues it.")
+  }
+}
+
+# The last step in making a fit, for samplers that have something to add.
+complete_fit <- function(fit) UseMethod("complete_fit")
+
+#' @export
+complete_fit.default <- function(fit) fit
+
+as_fit <- function(x, name = "fit") {
+  if (missing(x)) abort_missing(name)
+  if (!inherits(x, "gibbsr_fit") || !is.list(fit_core(x))) {
+    abort_argument(name, "a fit as a gibbsr sampler returned it", x)
+  }
+  if (!isTRUE(fit_core(x)$format <= fit_format)) {
+    abort("`", name, "` was made by a later version of gibbsr. Update the package to use it.")
+  }
+  x
+}
+
+fit_core <- function(fit) attr(fit, "gibbsr", exact = TRUE)
+fit_sampler <- function(fit) fit_core(fit)$sampler
+fit_model <- function(fit) fit_core(fit)$model
+fit_settings <- function(fit) fit_core(fit)$settings
+fit_details <- function(fit) fit_core(fit)$details
+fit_ending <- function(fit) fit_core(fit)$ending
+fit_states <- function(fit) lapply(fit_core(fit)$chains, `[[`, "state")
+fit_reports <- function(fit) lapply(fit_core(fit)$chains, `[[`, "report")
+
+`fit_model<-` <- function(fit, value) {
+  attr(fit, "gibbsr")$model <- value
+  fit
+}
+
+`fit_sampler<-` <- function(fit, value) {
+  attr(fit, "gibbsr")$sampler <- value
+  fit
+}
+
+# The schedule that gives the fit's chains `draws` draws in all.
+fit_schedule <- function(fit, draws) {
+  settings <- fit_settings(fit)
+  new_schedule(settings$warmup, settings$first, settings$thin, draws)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(gibbsr)
+
+test_check("gibbsr")
