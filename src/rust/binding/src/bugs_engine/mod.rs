@@ -1,7 +1,18 @@
 //! Entry points of the BUGS engine.
 
+mod arrays;
+mod readers;
+
+use bugs::diagnostic::Diagnostic;
 use extendr_api::prelude::*;
+use mcmc::Failure;
+
+/// Words a diagnostic that points into `text`.
+fn shown_in(text: &str) -> impl Fn(Diagnostic) -> Failure {
+    move |diagnostic| Failure::new(diagnostic.render(text))
+}
 
 extendr_module! {
     mod bugs_engine;
+    use readers;
 }

@@ -3,8 +3,11 @@
 mod blocks;
 mod expressions;
 mod named_arguments;
+mod names;
 mod relations;
 pub mod tree;
+
+pub use names::variable_names;
 
 use crate::diagnostic::{Diagnostic, Span};
 use crate::text::tokens::{Kind, Tokens};

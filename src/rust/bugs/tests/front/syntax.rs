@@ -1,6 +1,6 @@
 //! The grammar, the spellings that it accepts, and its errors.
 
-use bugs::syntax::{parse, parse_reference};
+use bugs::syntax::{parse, parse_reference, variable_names};
 
 /// The tree without its spans.
 fn shape(text: &str) -> String {
@@ -154,4 +154,16 @@ fn deep_trees_are_refused_and_long_sums_are_not() {
 fn a_reference_stands_alone() {
     assert_eq!(parse_reference("b[1:3, ]").unwrap().indices.len(), 2);
     assert!(parse_reference("b + 1").is_err());
+}
+
+#[test]
+fn lists_the_variables_but_not_the_counters() {
+    let text =
+        "var v[k]; model { for (i in 1:n) { y[g[i]] ~ dexp(f(a) + -b) T(low, ) } c <- 2 * j }";
+    let names = Vec::from_iter(
+        variable_names(&parse(text).unwrap())
+            .into_iter()
+            .map(String::from),
+    );
+    assert_eq!(names, ["a", "b", "c", "g", "j", "k", "low", "n", "v", "y"]);
 }
