@@ -1,0 +1,57 @@
+//! `dpar(alpha, c)`: survival function (c / x)^alpha on x >= c, with alpha, c > 0.
+
+use rand::Rng;
+
+use crate::Tail;
+use crate::draw::standard_exponential;
+use crate::univariate::{Bracket, InvalidParameter, Parameters, Univariate};
+
+pub struct Pareto {
+    shape: f64,
+    least: f64,
+}
+
+impl Pareto {
+    fn log_survival(&self, x: f64) -> f64 {
+        let excess = (x - self.least) / self.least;
+        -self.shape
+            * if excess.is_finite() {
+                excess.ln_1p()
+            } else {
+                x.ln() - self.least.ln()
+            }
+    }
+}
+
+impl Univariate for Pareto {
+    const NAME: &str = "dpar";
+    const PARAMETERS: &[&str] = &["alpha", "c"];
+
+    #[inline]
+    fn new(p: Parameters) -> Result<Self, InvalidParameter> {
+        Ok(Self {
+            shape: p.positive(0)?,
+            least: p.positive(1)?,
+        })
+    }
+
+    fn support(&self) -> Bracket {
+        (self.least, f64::INFINITY)
+    }
+
+    fn log_density(&self, x: f64) -> f64 {
+        self.shape.ln() - x.ln() + self.log_survival(x)
+    }
+
+    fn log_cdf(&self, x: f64, tail: Tail) -> f64 {
+        Tail::Upper.convert(self.log_survival(x), tail)
+    }
+
+    fn quantile(&self, log_probability: f64, tail: Tail, _: Bracket) -> f64 {
+        self.least * (-tail.convert(log_probability, Tail::Upper) / self.shape).exp()
+    }
+
+    fn draw(&self, rng: &mut impl Rng) -> f64 {
+        self.least * (standard_exponential(rng) / self.shape).exp()
+    }
+}
