@@ -1,0 +1,142 @@
+//! A head start for warm-up: the mode of the leading coordinates, and the curvature there.
+
+use super::secants::lower_factor;
+use crate::block::climb::{Point, climb, search_line};
+use crate::{Differentiable, Failure, Target};
+use distributions::linalg::{cholesky, dot, inverse_from_cholesky};
+
+pub struct Laplace {
+    pub mode: Vec<f64>,
+    /// The Cholesky factor of the covariance.
+    pub lower: Vec<f64>,
+}
+
+/// The target with its standardised coordinates held at zero.
+struct Leading<'a> {
+    target: &'a mut dyn Differentiable,
+    point: Vec<f64>,
+    gradient: Vec<f64>,
+}
+
+impl Target for Leading<'_> {
+    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
+        self.point[..x.len()].copy_from_slice(x);
+        self.target.log_density(&self.point)
+    }
+}
+
+impl Differentiable for Leading<'_> {
+    fn log_density_and_gradient(
+        &mut self,
+        x: &[f64],
+        gradient: &mut [f64],
+    ) -> Result<f64, Failure> {
+        self.point[..x.len()].copy_from_slice(x);
+        let density = self
+            .target
+            .log_density_and_gradient(&self.point, &mut self.gradient)?;
+        gradient.copy_from_slice(&self.gradient[..x.len()]);
+        Ok(density)
+    }
+}
+
+/// `None` if the climb ends anywhere but a smooth peak: at a wall, say, or down the neck of a funnel.
+pub fn approximate(
+    position: &[f64],
+    leading: usize,
+    target: &mut dyn Differentiable,
+) -> Result<Option<Laplace>, Failure> {
+    let zeros = vec![0.0; position.len()];
+    let target = &mut Leading {
+        target,
+        point: zeros.clone(),
+        gradient: zeros,
+    };
+    let mut start = position[..leading].to_vec();
+    climb(&mut start, target, 50 + 4 * leading, 1e-3)?;
+    let mut here = Point::at(start, target)?;
+    // Newton's method finishes the directions whose scale the climb had not yet learned.
+    for _ in 0..6 {
+        let Some(covariance) = inverse_curvature(&here, target)? else {
+            break;
+        };
+        let rows = covariance.chunks_exact(leading);
+        let newton: Vec<f64> = rows.map(|row| dot(row, &here.gradient)).collect();
+        if dot(&newton, &here.gradient) < 0.05 {
+            let Some(lower) = lower_factor(covariance, leading) else {
+                break;
+            };
+            let laplace = Laplace {
+                mode: here.position,
+                lower,
+            };
+            return Ok(holds_up(&laplace, here.density, target)?.then_some(laplace));
+        }
+        let Some(next) = search_line(&here, &newton, target)? else {
+            break;
+        };
+        here = next;
+    }
+    Ok(None)
+}
+
+/// Inverts minus the Hessian, taken by differences of gradients, if that is positive definite.
+fn inverse_curvature(
+    here: &Point,
+    target: &mut dyn Differentiable,
+) -> Result<Option<Vec<f64>>, Failure> {
+    let n = here.position.len();
+    let mut curvature = vec![0.0; n * n];
+    for (j, column) in curvature.chunks_exact_mut(n).enumerate() {
+        let mut step = 1e-4 * here.position[j].abs().max(1.0);
+        for _ in 0..4 {
+            let mut position = here.position.clone();
+            position[j] += step;
+            let near = Point::at(position, target)?;
+            if !(near.density.is_finite() && here.density.is_finite()) {
+                return Ok(None);
+            }
+            for (entry, (from, to)) in column
+                .iter_mut()
+                .zip(here.gradient.iter().zip(&near.gradient))
+            {
+                *entry = (from - to) / step;
+            }
+            // The step must be small beside the coordinate's own scale, yet well above rounding.
+            let relative = step * column[j].abs().sqrt();
+            if (1e-6..1e-2).contains(&relative) {
+                break;
+            }
+            step *= (1e-4 / relative).clamp(1e-4, 1e4);
+        }
+    }
+    let mut inverse = vec![0.0; n * n];
+    Ok(cholesky(&mut curvature, n).then(|| {
+        inverse_from_cholesky(&curvature, n, &mut inverse);
+        inverse
+    }))
+}
+
+/// Whether the density one standard deviation along each axis is anywhere near what was predicted.
+fn holds_up(
+    laplace: &Laplace,
+    peak: f64,
+    target: &mut dyn Differentiable,
+) -> Result<bool, Failure> {
+    let n = laplace.mode.len();
+    for (j, column) in laplace.lower.chunks_exact(n).enumerate() {
+        let mut fall = f64::INFINITY;
+        for sign in [1.0, -1.0] {
+            let mut point = laplace.mode.clone();
+            (j..n).for_each(|i| point[i] += sign * column[i]);
+            fall = fall.min(peak - target.log_density(&point)?);
+            if fall < 20.0 {
+                break;
+            }
+        }
+        if !(-1.0..20.0).contains(&fall) {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

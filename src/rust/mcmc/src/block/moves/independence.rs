@@ -1,0 +1,89 @@
+//! Independence Metropolis: one density evaluation, at a fresh draw from the fitted transport.
+//!
+//! Tierney (1994), "Markov chains for exploring posterior distributions", with the defensive
+//! mixture of Hesterberg (1995) to bound the weights.
+
+use super::{Scratch, Walker, fill_normal};
+use crate::Failure;
+use crate::block::frame::Transport;
+use crate::block::stored::stored;
+use distributions::draw::{standard_exponential, uniform};
+use distributions::linalg::dot;
+use distributions::special::ln_gamma;
+
+const WIDE_SCALE: f64 = 1.5;
+
+/// The law of the leading reference coordinates: normal, or now and then a wide t on 2 degrees of freedom.
+#[derive(Clone, Copy)]
+pub struct Defence {
+    share: f64,
+    /// The log ratio of the wide part of the mixture to the normal part, at zero.
+    log_odds: f64,
+}
+stored!(Defence { share, log_odds });
+
+impl Defence {
+    pub fn new(share: f64, leading: usize) -> Self {
+        let count = leading as f64;
+        let log_odds =
+            (share / (1.0 - share)).ln() + ln_gamma(1.0 + 0.5 * count) - count * WIDE_SCALE.ln();
+        Self { share, log_odds }
+    }
+
+    #[inline]
+    fn log_density(self, z: &[f64], leading: usize) -> f64 {
+        let (head, tail) = z.split_at(leading);
+        let half_square = 0.5 * dot(head, head);
+        let power = 1.0 + 0.5 * leading as f64;
+        let wide = self.log_odds - power * (1.0 + half_square / (WIDE_SCALE * WIDE_SCALE)).ln();
+        let mixed = wide.max(-half_square) + (1.0 + (-(wide + half_square).abs()).exp()).ln();
+        mixed - 0.5 * dot(tail, tail)
+    }
+}
+
+pub struct Outcome {
+    pub accepted: bool,
+    /// The proposed point's log importance weight, up to a constant.
+    pub log_weight: f64,
+}
+
+pub fn update(
+    walker: &mut Walker,
+    transport: &Transport,
+    defence: Defence,
+) -> Result<Outcome, Failure> {
+    let leading = transport.leading.len();
+    let current_proposal = match walker.known.proposal_density {
+        Some(density) => density,
+        None => {
+            let log_jacobian = walker.locate(transport);
+            defence.log_density(&walker.known.reference, leading) - log_jacobian
+        }
+    };
+    let current_weight = walker.density()? - current_proposal;
+
+    let Scratch {
+        point,
+        reference,
+        trace,
+        ..
+    } = walker.scratch;
+    fill_normal(walker.rng, reference);
+    if uniform(walker.rng) < defence.share {
+        let scale = WIDE_SCALE
+            / standard_exponential(walker.rng)
+                .max(f64::MIN_POSITIVE)
+                .sqrt();
+        reference[..leading].iter_mut().for_each(|z| *z *= scale);
+    }
+    let proposal =
+        defence.log_density(reference, leading) - transport.push(reference, point, trace);
+    let density = walker.target.log_density(point)?;
+    let log_weight = density - proposal;
+    let accepted = walker.accept(log_weight - current_weight, density);
+    walker.known.proposal_density = Some(if accepted { proposal } else { current_proposal });
+    Ok(Outcome {
+        accepted,
+        log_weight,
+    })
+}

@@ -1,0 +1,198 @@
+//! The no-U-turn sampler, with multinomial selection and the generalised turning criterion.
+//!
+//! Hoffman and Gelman (2014), "The No-U-Turn sampler"; Betancourt (2017), "A conceptual
+//! introduction to Hamiltonian Monte Carlo". Momenta are whitened, so the kinetic energy is plain.
+
+use super::{Walker, acceptance, fill_normal};
+use crate::block::frame::Metric;
+use crate::{Differentiable, Failure};
+use distributions::draw::uniform;
+use distributions::linalg::{axpy, dot};
+use std::mem::swap;
+
+/// An error in the energy that marks a trajectory as divergent.
+const DIVERGENCE: f64 = 1000.0;
+
+/// One end of the trajectory.
+#[derive(Clone, Default)]
+struct End {
+    position: Vec<f64>,
+    momentum: Vec<f64>,
+    force: Vec<f64>,
+}
+
+impl End {
+    /// Takes one step and returns the log density reached.
+    fn leapfrog(
+        &mut self,
+        target: &mut dyn Differentiable,
+        metric: &Metric,
+        step: f64,
+        gradient: &mut [f64],
+    ) -> Result<f64, Failure> {
+        axpy(0.5 * step, &self.force, &mut self.momentum);
+        metric.advance(step, &self.momentum, &mut self.position);
+        let density = target.log_density_and_gradient(&self.position, gradient)?;
+        metric.pull_back(gradient, &mut self.force);
+        axpy(0.5 * step, &self.force, &mut self.momentum);
+        Ok(density)
+    }
+}
+
+/// The momenta of a run of consecutive states, in the order that they were made.
+#[derive(Clone, Default)]
+struct Segment {
+    sum: Vec<f64>,
+    first: Vec<f64>,
+    last: Vec<f64>,
+}
+
+impl Segment {
+    fn start(&mut self, momentum: &Vec<f64>) {
+        for part in [&mut self.sum, &mut self.first, &mut self.last] {
+            part.clone_from(momentum);
+        }
+    }
+
+    /// Appends `next`, which is spent, and tells whether the union has turned.
+    ///
+    /// Each half is also checked with the nearest state of the other, which catches the turns that
+    /// a nearly periodic orbit hides from the check of the whole.
+    fn join(&mut self, next: &mut Self, single_states: bool) -> bool {
+        let turned = |sum: &[f64], extra: &[f64], end: &[f64]| {
+            dot(sum, end) + dot(extra, end) <= 0.0 || dot(sum, extra) + dot(extra, extra) <= 0.0
+        };
+        let across = !single_states
+            && (turned(&self.sum, &next.first, &self.first)
+                || turned(&next.sum, &self.last, &next.last));
+        axpy(1.0, &next.sum, &mut self.sum);
+        swap(&mut self.last, &mut next.last);
+        across || dot(&self.sum, &self.first) <= 0.0 || dot(&self.sum, &self.last) <= 0.0
+    }
+}
+
+/// Buffers, which grow to the deepest tree seen and are then reused.
+#[derive(Clone, Default)]
+pub struct Tree {
+    ends: [End; 2],
+    whole: Segment,
+    /// The finished subtrees of the doubling in progress, largest first.
+    pending: Vec<Segment>,
+    gradient: Vec<f64>,
+    chosen_position: Vec<f64>,
+    chosen_gradient: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Outcome {
+    /// The mean chance of acceptance over the states visited.
+    pub acceptance: f64,
+    pub gradients: usize,
+    pub diverged: bool,
+    /// The trajectory ended where the density is zero.
+    pub hit_wall: bool,
+}
+
+impl Tree {
+    fn plant(&mut self, walker: &mut Walker, metric: &Metric) {
+        let dimension = walker.position.len();
+        let [forward, backward] = &mut self.ends;
+        for buffer in [
+            &mut forward.momentum,
+            &mut forward.force,
+            &mut self.gradient,
+            &mut self.chosen_gradient,
+        ] {
+            buffer.resize(dimension, 0.0);
+        }
+        walker.position[..].clone_into(&mut forward.position);
+        fill_normal(walker.rng, &mut forward.momentum);
+        metric.pull_back(&walker.known.gradient, &mut forward.force);
+        backward.position.clone_from(&forward.position);
+        backward.momentum.clone_from(&forward.momentum);
+        backward.force.clone_from(&forward.force);
+        self.whole.start(&forward.momentum);
+    }
+
+    /// Adds the `count`th state of a doubling, and tells whether a subtree that it completes has turned.
+    fn add_leaf(&mut self, side: usize, count: usize) -> bool {
+        let top = (count - 1).count_ones() as usize;
+        if self.pending.len() <= top {
+            self.pending.push(Segment::default());
+        }
+        self.pending[top].start(&self.ends[side].momentum);
+        (0..count.trailing_zeros() as usize).any(|level| {
+            let (earlier, later) = self.pending.split_at_mut(top - level);
+            earlier[top - level - 1].join(&mut later[0], level == 0)
+        })
+    }
+}
+
+pub fn update(
+    walker: &mut Walker,
+    tree: &mut Tree,
+    metric: &Metric,
+    step: f64,
+    max_depth: usize,
+) -> Result<Outcome, Failure> {
+    let joint = |density: f64, end: &End| density - 0.5 * dot(&end.momentum, &end.momentum);
+    let density = walker.density_and_gradient()?;
+    tree.plant(walker, metric);
+    let start = joint(density, &tree.ends[0]);
+    let mut outcome = Outcome::default();
+    // Weights are relative to the highest joint density so far, so that they cannot overflow.
+    let (mut peak, mut old_weight, mut last_side) = (start, 1.0, 0);
+
+    'doubling: for depth in 0..max_depth {
+        let side = usize::from(uniform(walker.rng) < 0.5);
+        let (mut new_weight, mut chosen_density) = (0.0, density);
+        for count in 1..=1 << depth {
+            let end = &mut tree.ends[side];
+            let density = end.leapfrog(
+                walker.target,
+                metric,
+                [step, -step][side],
+                &mut tree.gradient,
+            )?;
+            let level = joint(density, end);
+            outcome.gradients += 1;
+            outcome.acceptance += acceptance(level - start);
+            if !level.is_finite() || level < start - DIVERGENCE {
+                outcome.diverged = true;
+                outcome.hit_wall = density == f64::NEG_INFINITY;
+                break 'doubling;
+            }
+            if level > peak {
+                let rescale = (peak - level).exp();
+                (peak, old_weight, new_weight) =
+                    (level, old_weight * rescale, new_weight * rescale);
+            }
+            let weight = (level - peak).exp();
+            new_weight += weight;
+            if uniform(walker.rng) * new_weight < weight {
+                tree.chosen_position.clone_from(&end.position);
+                swap(&mut tree.chosen_gradient, &mut tree.gradient);
+                chosen_density = density;
+            }
+            if tree.add_leaf(side, count) {
+                break 'doubling;
+            }
+        }
+        if uniform(walker.rng) * old_weight < new_weight {
+            walker.position.copy_from_slice(&tree.chosen_position);
+            walker.arrive(chosen_density);
+            swap(&mut walker.known.gradient, &mut tree.chosen_gradient);
+            walker.known.has_gradient = true;
+        }
+        old_weight += new_weight;
+        if side != last_side {
+            swap(&mut tree.whole.first, &mut tree.whole.last);
+            last_side = side;
+        }
+        if tree.whole.join(&mut tree.pending[0], depth == 0) {
+            break;
+        }
+    }
+    outcome.acceptance /= outcome.gradients as f64;
+    Ok(outcome)
+}
