@@ -1,7 +1,28 @@
 //! Draws one of finitely many values from its full conditional (Geman and Geman 1984).
 
-use crate::Generator;
+use super::Position;
+use crate::{Failure, Generator, Target};
 use rand::RngExt;
+
+/// Draws each coordinate in turn from `values`, and tells whether each had a possible one. The
+/// position's log density is neither read nor kept up. `weights` is scratch space, as long as `values`.
+pub fn enumerate<T: Target>(
+    rng: &mut Generator,
+    at: &mut Position<T>,
+    values: &[f64],
+    weights: &mut [f64],
+) -> Result<bool, Failure> {
+    for index in 0..at.x.len() {
+        for (weight, &value) in weights.iter_mut().zip(values) {
+            *weight = at.log_density_with(index, value)?;
+        }
+        let Some(chosen) = draw_from_log_weights(rng, weights) else {
+            return Ok(false);
+        };
+        at.x[index] = values[chosen];
+    }
+    Ok(true)
+}
 
 /// Draws an index with probability proportional to the exponential of its log weight.
 ///

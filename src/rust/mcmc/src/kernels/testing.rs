@@ -1,6 +1,7 @@
 //! Targets with exact draws, and the test that a kernel leaves them invariant.
 
-use crate::Generator;
+use super::{Bounds, Position};
+use crate::{Failure, Generator, Sweep, Target};
 use rand::{RngExt, SeedableRng};
 use rand_distr::Exp1;
 
@@ -11,6 +12,26 @@ pub struct Case {
     pub draw: fn(&mut Generator) -> f64,
     pub cdf: fn(f64) -> f64,
     pub bounds: (f64, f64),
+}
+
+impl Case {
+    pub fn open_bounds(&self) -> Vec<Bounds> {
+        let (lower, upper) = self.bounds;
+        vec![Bounds { lower, upper }]
+    }
+}
+
+pub const SAMPLING: Sweep = Sweep {
+    index: 0,
+    warmup: 0,
+};
+
+pub struct Density<F>(pub F);
+
+impl<F: FnMut(&[f64]) -> f64> Target for Density<F> {
+    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
+        Ok(self.0(x))
+    }
 }
 
 const GAMMA: Case = Case {
@@ -28,7 +49,7 @@ const RAMP: Case = Case {
 };
 
 /// Half the mass on (0, 0.5) and half on (2, 6).
-pub const TWO_MODES: Case = Case {
+const TWO_MODES: Case = Case {
     log_density: |x| match x {
         0.0..0.5 => 0.0,
         2.0..6.0 => 0.125_f64.ln(),
@@ -75,4 +96,25 @@ pub fn assert_invariant(case: &Case, mut update: impl FnMut(&mut Generator, f64)
         below += count;
         assert_frequency(below, TRIALS, (decile + 1) as f64 / 10.0);
     }
+}
+
+type Boxed = Density<Box<dyn Fn(&[f64]) -> f64>>;
+
+/// As [`assert_invariant`], for an update that moves a [`Position`].
+pub fn assert_update_invariant<R>(
+    case: &Case,
+    mut update: impl FnMut(&mut Generator, &mut Position<Boxed>) -> Result<R, Failure>,
+) {
+    let log_density = case.log_density;
+    let mut target: Boxed = Density(Box::new(move |x| log_density(x[0])));
+    assert_invariant(case, |rng, x| {
+        let mut at = Position {
+            target: &mut target,
+            x: &mut [x],
+            log_density: log_density(x),
+        };
+        update(rng, &mut at).unwrap();
+        assert_eq!(at.log_density, log_density(at.x[0]));
+        at.x[0]
+    });
 }
