@@ -46,7 +46,7 @@ pub fn binomial(rng: &mut impl Rng, size: f64, p: f64) -> f64 {
     if !(size >= 0.0 && size.is_finite() && (0.0..=1.0).contains(&p)) {
         return f64::NAN;
     }
-    let (mut size, mut p, mut successes) = (size, p, 0.0);
+    let (trials, mut size, mut p, mut successes) = (size, size, p, 0.0);
     // The median of the trials' uniforms settles half of them (Devroye 1986, section X.4).
     while size > LARGE_COUNT {
         let rank = (0.5 * size).ceil();
@@ -57,7 +57,7 @@ pub fn binomial(rng: &mut impl Rng, size: f64, p: f64) -> f64 {
             (size, p) = (rank - 1.0, p / median);
         }
     }
-    successes
-        + rand_distr::Binomial::new(size as u64, p)
-            .map_or(f64::NAN, |binomial| rng.sample(binomial) as f64)
+    let rest = rand_distr::Binomial::new(size as u64, p)
+        .map_or(f64::NAN, |binomial| rng.sample(binomial) as f64);
+    (successes + rest).clamp(0.0, trials)
 }

@@ -64,7 +64,7 @@ fn update_tile<const ROWS: usize>(
         }
     }
     // Hiding the sums stops the optimiser from splitting them to suit the ragged stores below.
-    for (c, sums) in std::hint::black_box(&sums).iter().enumerate() {
+    for (c, sums) in std::hint::black_box(sums).iter().enumerate() {
         let cells = &mut panel[c * n + row..][..ROWS];
         let above_diagonal = if row == column { c } else { 0 };
         for r in above_diagonal..ROWS {

@@ -56,11 +56,13 @@ pub fn digamma(x: f64) -> f64 {
             digamma(1.0 - x) - PI / (PI * fraction).tan()
         };
     }
-    let (mut x, mut shift) = (x, 0.0);
-    while x < LARGE {
-        shift += x.recip();
-        x += 1.0;
-    }
+    let steps = (LARGE - x).ceil().max(0.0);
+    // Adding the smallest terms first halves the rounding error.
+    let shift: f64 = (0..steps as u32)
+        .rev()
+        .map(|k| (x + f64::from(k)).recip())
+        .sum();
+    let x = x + steps;
     let inverse_square = (x * x).recip();
     x.ln() - 0.5 / x - inverse_square * horner(inverse_square, &SERIES) - shift
 }

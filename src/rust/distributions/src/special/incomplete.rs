@@ -120,7 +120,7 @@ fn continued_fraction(first: f64, term: impl Fn(f64) -> (f64, f64)) -> f64 {
         upper = b + a / upper;
         lower = (b + a * lower).recip();
         let factor = upper * lower;
-        if !factor.is_finite() || (factor - 1.0).abs() <= f64::EPSILON {
+        if !factor.is_finite() || (factor - 1.0).abs() <= 2.0 * f64::EPSILON {
             break;
         }
         value *= factor;

@@ -77,7 +77,9 @@ pub fn draw_between<D: Univariate>(d: &D, rng: &mut impl Rng, lower: f64, upper:
 
 pub fn log_interval<D: Univariate>(d: &D, lower: f64, upper: f64) -> f64 {
     match possible_part(d, lower, upper) {
-        Some((lower, upper)) if lower < upper => d.log_interval(lower, upper),
+        Some((lower, upper)) if lower < upper => {
+            d.log_interval(lower, upper).clamp(f64::NEG_INFINITY, 0.0)
+        }
         Some((only, _)) if D::DISCRETE => log_density(d, only),
         _ if lower.is_nan() || upper.is_nan() => f64::NAN,
         _ => f64::NEG_INFINITY,

@@ -61,16 +61,18 @@ pub fn log_probability<D: Univariate>(d: &D, lower: f64, upper: f64) -> f64 {
         // Simpson's rule, whose error is of the fourth order in the density's change.
         let [left, middle, right] =
             [lower, lower.midpoint(upper), upper].map(|x| checked::log_density(d, x));
-        return log_sum_exp(&[left, middle + 2.0 * LN_2, right]) + ((upper - lower) / 6.0).ln();
+        return log_sum_exp(&[left, middle + 2.0 * LN_2, right]) + (upper - lower).ln()
+            - 6_f64.ln();
     }
     difference.log_probability()
 }
 
 fn is_nearly_flat<D: Univariate>(d: &D, lower: f64, upper: f64) -> bool {
     let middle = checked::log_density(d, lower.midpoint(upper));
-    [lower, upper]
-        .iter()
-        .all(|&end| (checked::log_density(d, end) - middle).abs() < 1e-3)
+    (upper - lower).is_finite()
+        && [lower, upper]
+            .iter()
+            .all(|&end| (checked::log_density(d, end) - middle).abs() < 1e-3)
 }
 
 /// A draw within `[lower, upper]`. A plain draw that lands there and an inversion are both exact, so their mixture is.

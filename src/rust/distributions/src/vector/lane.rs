@@ -149,7 +149,7 @@ pub fn ilogit(x: f64) -> f64 {
 fn normal_tail(x: f64) -> (f64, f64) {
     let a = at_most(x.abs(), 1e155);
     let inverse = 1.0 / (a + 5.0);
-    let scaled = polynomial((a - 5.0) * inverse, &NORMAL_TAIL) * inverse;
+    let scaled = polynomial((a + a).mul_add(inverse, -1.0), &NORMAL_TAIL) * inverse;
     // The rounding error of a² would cost a hundred units in the last place, so it is put back.
     let a = at_most(a, 40.0);
     let exponent = -0.5 * a * a;
