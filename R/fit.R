@@ -4,31 +4,28 @@
 fit_format <- 1
 
 new_fit <- function(trail, sampler, schedule, seed, class, model) {
-  fit <- lapply(trail$chains, chain_draws)
-  rows <- min(vapply(fit, nrow, 0L))
-  chains <- lapply(trail$chains, function(chain) {
-    chain$pieces <- NULL
-    chain
-  })
+  rows <- common_rows(trail, schedule)
+  chains <- trail$chains
+  fit <- lapply(chains, chain_draws)
+  names <- dimnames(Find(Negate(is.null), fit)) %||% list(NULL, NULL)
+  described <- mcmc_attributes(rows, names, schedule$first, schedule$thin)
   for (i in seq_along(fit)) {
+    chains[[i]]$pieces <- NULL
     # coda needs chains of one length. A chain that is ahead holds its surplus for resume().
-    if (nrow(fit[[i]]) > rows) {
-      draws <- unclass(fit[[i]])
+    if (NROW(fit[[i]]) > rows) {
+      draws <- plain_draws(fit[[i]])
       chains[[i]]$surplus <- draws[seq_len(nrow(draws)) > rows, , drop = FALSE]
-      fit[[i]] <- draws[seq_len(rows), , drop = FALSE]
+      fit[[i]] <- first_rows(draws, rows)
     }
-    if (!is.object(fit[[i]])) {
-      names <- list(NULL, as.character(colnames(fit[[i]])))
-      attributes(fit[[i]]) <- mcmc_attributes(rows, names, schedule$first, schedule$thin)
-    }
+    if (!is.object(fit[[i]])) fit[[i]] <- `attributes<-`(fit[[i]] %||% double(), described)
   }
   settings <- list(
     draws = as.double(rows), warmup = schedule$warmup, first = schedule$first, thin = schedule$thin,
     seed = seed, chains = length(fit)
   )
   attr(fit, "gibbsr") <- list(
-    format = fit_format, sampler = sampler, model = model, settings = settings, chains = chains,
-    columns = trail$columns, stored = ncol(fit[[1]]), details = trail$details,
+    format = fit_format, sampler = portable_sampler(sampler), model = model, settings = settings,
+    chains = chains, columns = trail$columns, stored = ncol(fit[[1]]), details = trail$details,
     ending = describe_ending(trail, rows)
   )
   class(fit) <- c(class, "gibbsr_fit", "mcmc.list")
@@ -36,9 +33,10 @@ new_fit <- function(trail, sampler, schedule, seed, class, model) {
 }
 
 describe_ending <- function(trail, rows) {
-  if (trail$ending == "interrupted") {
-    paste("The run was interrupted at", in_full(rows), "draws a chain. `resume()` continues it.")
+  if (trail$ending != "interrupted") {
+    return(trail$statement)
   }
+  paste("The run was interrupted at", in_full(rows), "draws a chain. `resume()` continues it.")
 }
 
 # The last step in making a fit, for samplers that have something to add.

@@ -1,8 +1,19 @@
 # Room for the draws, or a refusal before any sweep is made.
 
+# Less than this is not worth the time it takes to look up the free memory.
+small_bytes <- 2^26
+
+# The rows that the chains have yet to keep, and the room to join pieces into one matrix.
+rows_needed <- function(chains, schedule, spare_copies) {
+  total <- kept_by(schedule, schedule$end)
+  held <- vapply(chains, chain_rows, 0L)
+  if (any(held > 0)) spare_copies <- 1
+  list(draws = total, chains = length(chains), rows = sum(total - held + total * spare_copies))
+}
+
 # A function for Rust to call once the columns are known. It returns a matrix for the draws that
-# each chain has yet to keep, or else the reason why not.
-draws_allocator <- function(schedule, kept) {
+# each chain has yet to keep, or else the reason why not. `room` is what the whole run needs.
+draws_allocator <- function(schedule, kept, room) {
   total <- kept_by(schedule, schedule$end)
   function(columns, stored) {
     names <- list(NULL, columns[seq_len(stored)])
@@ -12,21 +23,25 @@ draws_allocator <- function(schedule, kept) {
       attributes(draws) <- mcmc_attributes(rows, names, schedule$first, schedule$thin)
       draws
     }
-    bytes <- 8 * total * stored * length(kept)
-    if (bytes < 2^26 && total < 2^26) {
+    if (is.null(room) || 8 * room$rows * max(stored, 1) < small_bytes) {
       return(lapply(kept, allocate))
     }
-    refusal <- paste0(
-      "`draws` is too large for memory: ", in_full(total), " draws of ", in_full(stored),
-      " columns in ", length(kept), " chains need ", format_bytes(bytes)
-    )
-    advice <- ". Keep fewer draws or columns; `thin` runs as long and keeps less."
+    bytes <- 8 * room$rows * stored
+    refuse <- function(...) {
+      paste0(
+        "`draws` is too large for memory: ", in_full(room$draws), " draws of ", in_full(stored),
+        " columns in ", room$chains, " chains need ", format_bytes(bytes), ", ", ...,
+        ". Keep fewer draws or columns; `thin` runs as long and keeps less."
+      )
+    }
     available <- available_memory()
     if (bytes > available) {
-      return(paste0(refusal, ", and ", format_bytes(available), " is free", advice))
+      refuse("and ", format_bytes(available), " is free")
+    } else if (room$draws > .Machine$integer.max) {
+      refuse("and more rows than a matrix can have")
+    } else {
+      tryCatch(lapply(kept, allocate), error = function(error) refuse("which R cannot allocate"))
     }
-    refuse <- function(condition) paste0(refusal, ", which R cannot allocate", advice)
-    if (total > .Machine$integer.max) refuse() else tryCatch(lapply(kept, allocate), error = refuse)
   }
 }
 

@@ -2,22 +2,26 @@
 
 now <- function() proc.time()[[3]]
 
-# `show()` takes the number of sweeps done, of `total`.
-new_progress_bar <- function(total) {
-  started <- now()
-  shown <- ""
-  draw <- function(line) {
-    if (line != shown) cat("\r", formatC(line, width = -nchar(shown)), sep = "", file = stderr())
-    shown <<- line
+no_progress_bar <- list(for_leg = function(done, total) NULL, close = function() NULL)
+
+# `for_leg()` takes the sweeps done before a leg and in all. It returns a function of the sweeps
+# done within the leg, which draws the bar.
+new_progress_bar <- function(wanted) {
+  if (!wanted) {
+    return(no_progress_bar)
   }
+  started <- now()
+  done_at_start <- NULL
+  draw <- function(line) cat("\r", formatC(line, width = -64), "\r", sep = "", file = stderr())
   list(
-    show = function(sweeps) {
-      elapsed <- now() - started
-      if (elapsed >= 1) draw(progress_line(min(sweeps / total, 1), elapsed))
+    for_leg = function(done, total) {
+      done_at_start <<- done_at_start %||% done
+      function(sweeps) {
+        fraction <- min((done + sweeps - done_at_start) / (total - done_at_start), 1, na.rm = TRUE)
+        if (now() - started >= 1) draw(progress_line(fraction, now() - started))
+      }
     },
-    close = function() {
-      if (shown != "") cat("\r", strrep(" ", nchar(shown)), "\r", sep = "", file = stderr())
-    }
+    close = function() if (now() - started >= 1) draw("")
   )
 }
 

@@ -8,6 +8,9 @@
 #' Ctrl-C (Esc in RStudio) stops a run and returns the draws so far, with a warning; [resume()]
 #' continues it. If a chain fails, the others finish, and [last_fit()] has their draws.
 #'
+#' When a `future::plan()` other than `sequential` is set, each chain runs on one of its workers,
+#' with the same draws.
+#'
 #' @param draws The number of draws to keep from each chain.
 #' @param warmup The number of sweeps that each chain makes first. They tune the sampler, and are
 #'   not kept.
@@ -15,18 +18,24 @@
 #' @param thin Keep every `thin`-th sweep, so that a chain makes `warmup + draws * thin` in all.
 #' @param seed A whole number that fixes the draws. `NULL` takes one from R's generator, so that
 #'   [set.seed()] fixes them too.
-#' @param cores The most threads to run chains on. The draws do not depend on it.
+#' @param cores The most threads to run chains on. The draws do not depend on it. Chains that call R
+#'   functions run in forked processes instead, or on Windows in this one.
 #' @param inits Starting values: one named set for all chains, an unnamed list with a set for each
 #'   chain, or a function (of no argument, or of the chain's number) that returns a set.
 #' @param progress Whether a run that lasts over a second shows a progress bar.
-#' @param ... Options for long runs.
+#' @param ... Options for long runs, by name:
+#'   * `checkpoint`: the path of a file to save the run in as it goes. If the file exists, the run
+#'     continues from it, to the same draws. A file that is damaged, or is from another model, data
+#'     or seed, is refused and left untouched.
+#'   * `until`: targets from [converged()]. The chains then grow beyond `draws` until they are met.
 #' @name run_arguments
 NULL
 
 # Doubles count exactly up to here.
 largest_count <- 2^53
 
-run_settings <- function(draws, warmup, chains, thin, seed, cores, progress, ...) {
+run_settings <- function(draws, warmup, chains, thin, seed, cores, progress, ...,
+                         checkpoint = NULL, until = NULL) {
   if (...length() > 0) abort_unused(...names())
   run <- list(
     draws = as_count(draws, "draws", min = 1, max = largest_count),
@@ -37,6 +46,12 @@ run_settings <- function(draws, warmup, chains, thin, seed, cores, progress, ...
     progress = as_flag(progress, "progress")
   )
   run$seed <- as_seed(seed)
+  if (!is.null(until)) run$until <- as_until(until)
+  if (!is.null(checkpoint)) {
+    run$checkpoint <- as_checkpoint(checkpoint)
+    # Without this the same call, in a new session, would draw another seed and be refused.
+    if (is.null(seed)) run$seed <- run$checkpoint$identity$seed[1] %||% run$seed
+  }
   run
 }
 

@@ -14,6 +14,9 @@ new_sampler <- function(kind, ...) {
 run_native <- function(sampler, job) UseMethod("run_native")
 
 run_sampler <- function(sampler, run, class = NULL, model = list()) {
+  # Copying forces the lazy arguments that the user's functions read. Left to the chains, a random
+  # one would get another value in each process.
+  portable_sampler(sampler)
   schedule <- new_schedule(run$warmup, run$warmup + run$thin, run$thin, run$draws)
   trail <- new_trail(seq_len(run$chains), run$seed)
   conclude(run_trail(sampler, trail, schedule, run), sampler, schedule, run, class, model)
@@ -22,7 +25,7 @@ run_sampler <- function(sampler, run, class = NULL, model = list()) {
 # Makes `sweeps` more sweeps from `states`, keeping number `first` of them and every thin-th after.
 advance <- function(sampler, run, states = NULL, sweeps, record = TRUE, first = run$thin) {
   trail <- new_trail(seq_len(run$chains), run$seed)
-  for (i in seq_along(states)) {
+  for (i in which(lengths(states) > 0)) {
     trail$chains[[i]]$state <- states[[i]][c("sweeps", "generator", "values")]
   }
   start <- max(sweeps_done(trail))
@@ -34,7 +37,8 @@ advance <- function(sampler, run, states = NULL, sweeps, record = TRUE, first = 
 # The same chains and sweeps as `fit`, again from the seed, recording what `sampler` asks for.
 replay <- function(fit, sampler) {
   core <- fit_core(fit)
-  run <- c(core$settings, cores = getOption("mc.cores", 1), progress = interactive())
+  run <- list(seed = core$settings$seed, cores = getOption("mc.cores", 1), progress = interactive())
+  sampler <- portable_sampler(sampler)
   schedule <- fit_schedule(fit, coda::niter(fit))
   trail <- new_trail(vapply(core$chains, `[[`, 0, "number"), vapply(core$chains, `[[`, 0, "seed"))
   conclude(run_trail(sampler, trail, schedule, run), sampler, schedule, run)
@@ -52,28 +56,4 @@ new_schedule <- function(warmup, first, thin, draws) {
 kept_by <- function(schedule, sweep) {
   kept <- (sweep - schedule$first) %/% schedule$thin + 1
   kept * (kept > 0)
-}
-
-run_trail <- function(sampler, trail, schedule, run) {
-  bar <- if (run$progress) new_progress_bar(sum(schedule$end - sweeps_done(trail)))
-  if (run$progress) on.exit(bar$close())
-  job <- new_job(sampler, trail, schedule, run$cores, bar$show)
-  extend_trail(trail, run_native(sampler, job))
-}
-
-# What the binding's `Job` reads.
-new_job <- function(sampler, trail, schedule, cores, progress) {
-  chains <- trail$chains
-  kept <- kept_by(schedule, sweeps_done(trail))
-  c(schedule, list(
-    chains = vapply(chains, `[[`, 0, "number"),
-    seeds = vapply(chains, `[[`, 0, "seed"),
-    states = lapply(chains, `[[`, "state"),
-    columns = sampler[["columns"]],
-    running = sampler[["running"]] %||% 0,
-    cores = cores,
-    seconds = Inf,
-    progress = progress,
-    allocate = draws_allocator(schedule, kept)
-  ))
 }

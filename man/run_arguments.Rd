@@ -16,14 +16,21 @@ not kept.}
 \item{seed}{A whole number that fixes the draws. \code{NULL} takes one from R's generator, so that
 \code{\link[=set.seed]{set.seed()}} fixes them too.}
 
-\item{cores}{The most threads to run chains on. The draws do not depend on it.}
+\item{cores}{The most threads to run chains on. The draws do not depend on it. Chains that call R
+functions run in forked processes instead, or on Windows in this one.}
 
 \item{inits}{Starting values: one named set for all chains, an unnamed list with a set for each
 chain, or a function (of no argument, or of the chain's number) that returns a set.}
 
 \item{progress}{Whether a run that lasts over a second shows a progress bar.}
 
-\item{...}{Options for long runs.}
+\item{...}{Options for long runs, by name:
+\itemize{
+\item \code{checkpoint}: the path of a file to save the run in as it goes. If the file exists, the run
+continues from it, to the same draws. A file that is damaged, or is from another model, data
+or seed, is refused and left untouched.
+\item \code{until}: targets from \code{\link[=converged]{converged()}}. The chains then grow beyond \code{draws} until they are met.
+}}
 }
 \description{
 Every sampler runs its chains the same way, and returns a \code{gibbsr_fit}, which is a
@@ -32,4 +39,7 @@ Every sampler runs its chains the same way, and returns a \code{gibbsr_fit}, whi
 \details{
 Ctrl-C (Esc in RStudio) stops a run and returns the draws so far, with a warning; \code{\link[=resume]{resume()}}
 continues it. If a chain fails, the others finish, and \code{\link[=last_fit]{last_fit()}} has their draws.
+
+When a \code{future::plan()} other than \code{sequential} is set, each chain runs on one of its workers,
+with the same draws.
 }

@@ -6,6 +6,7 @@ pub mod values;
 
 mod bugs_engine;
 mod callbacks;
+mod checkpoint;
 mod numerics;
 mod ready_made;
 
@@ -15,6 +16,7 @@ extendr_module! {
     mod gibbsr;
     use bugs_engine;
     use callbacks;
+    use checkpoint;
     use numerics;
     use ready_made;
 }

@@ -120,8 +120,7 @@ impl Job {
         Ok(list!(
             chains = List::from_values(chains.collect::<Vec<_>>()),
             ending = ending,
-            columns = self.columns.clone(),
-            seconds = started.elapsed().as_secs_f64()
+            columns = self.columns.clone()
         )
         .into())
     }

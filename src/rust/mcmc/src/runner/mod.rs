@@ -2,6 +2,7 @@
 //!
 //! The clock decides only when a chain has its turn, never what it draws.
 
+pub mod journal;
 mod live;
 mod moments;
 mod panics;

@@ -1,0 +1,49 @@
+# Samplers and child processes for the tests of the runner.
+
+# A compiled sampler that mixes slowly enough for every draw to depend on the state before it.
+correlated_normal <- function(correlation = 0.9, seed = 1, ...) {
+  gibbs_mvnorm(c(a = 0, b = 1), matrix(c(1, correlation, correlation, 1), 2), seed = seed, ...)
+}
+
+# A sampler in R whose block `id` holds the chain's number, so that `act(state)` can single one out.
+numbered_walk <- function(act = function(state) NULL, draws = 50, warmup = 10, chains = 3, ...) {
+  step <- function(state) {
+    act(state)
+    stats::rnorm(1, 0.9 * state$x)
+  }
+  sample_gibbs(
+    list(x = step, id = function(state) state$id, time = function(state) state$time + 1),
+    inits = function(chain) list(x = 0, id = chain, time = 0),
+    draws = draws, warmup = warmup, chains = chains, seed = 1, ...
+  )
+}
+
+# The chains alone, with their iteration numbers.
+expect_same_draws <- function(actual, expected) {
+  testthat::expect_identical(lapply(actual, identity), lapply(expected, identity))
+}
+
+# Starts `work(...)` in a new R process that has the package and these helpers.
+start_process <- function(work, ..., start = callr::r_bg) {
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("callr")
+  environment(work) <- globalenv()
+  boot <- function(helpers, work, arguments) {
+    library(gibbsr)
+    source(helpers)
+    do.call(work, arguments)
+  }
+  start(boot, list(normalizePath(testthat::test_path("helper-runs.R")), work, list(...)))
+}
+
+in_new_process <- function(work, ...) start_process(work, ..., start = callr::r)
+
+wait_until <- function(condition, seconds = 120) {
+  deadline <- Sys.time() + seconds
+  while (!condition()) {
+    if (Sys.time() > deadline) stop("The awaited condition never came about.")
+    Sys.sleep(0.02)
+  }
+}
+
+file_bytes <- function(path) readBin(path, "raw", file.size(path))
