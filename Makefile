@@ -4,9 +4,11 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 LIBRARY := $(firstword $(subst :, ,$(R_LIBS)))
 CARGO_ARGS := --manifest-path src/rust/Cargo.toml
 INSTALL := mkdir -p "$(LIBRARY)" && R CMD INSTALL --library="$(LIBRARY)"
+TARBALL := gibbsr_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 
 .NOTPARALLEL:
 .PHONY: demo install dev test test-rust test-r lint lint-rust lint-r document
+.PHONY: release check readme gctorture valgrind
 
 demo: install
 	Rscript demo/coal.R
@@ -44,3 +46,22 @@ lint-r:
 
 document:
 	Rscript tools/document.R
+
+release:
+	tools/dependencies.sh develop
+	Rscript tools/release.R
+
+# Building the tarball has just knitted the vignettes.
+check: release
+	tools/check.sh --no-vignettes $(CHECK_ARGS) $(TARBALL)
+
+# This target and the next two use the installed package.
+readme:
+	Rscript tools/readme.R README.md docs/long-runs.md
+
+gctorture:
+	Rscript tools/memory.R gctorture
+
+valgrind:
+	R --no-echo --vanilla -f tools/memory.R -d valgrind --debugger-args="--error-exitcode=1 \
+	  --fair-sched=yes --leak-check=full --show-leak-kinds=definite --errors-for-leak-kinds=definite"

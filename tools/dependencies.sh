@@ -11,8 +11,8 @@ if [ "$1" != run ]; then
   packages="$packages bayesplot callr future loo MASS posterior rjags testthat tibble withr"
 fi
 if [ "$1" = develop ]; then
-  programs="$programs pandoc:pandoc qpdf:qpdf checkbashisms:devscripts"
-  packages="$packages knitr lintr remotes rmarkdown roxygen2"
+  programs="$programs checkbashisms:devscripts git:git pandoc:pandoc qpdf:qpdf valgrind:valgrind"
+  packages="$packages jsonlite knitr lintr rmarkdown roxygen2 rstan"
 fi
 
 missing="" debian=""
