@@ -31,6 +31,10 @@ impl Prices {
             sweep: shape.cost + 400.0 + 10.0 * all,
         }
     }
+
+    pub fn cheapest_sweep(&self) -> f64 {
+        self.proposal + self.sweep
+    }
 }
 
 /// How one move has fared lately.
@@ -68,7 +72,7 @@ impl Record {
     }
 
     /// The mean length of the run of repeats that a draw lies in, if a net ends runs at `limit`.
-    fn repeats(&self, limit: usize) -> f64 {
+    pub fn repeats(&self, limit: usize) -> f64 {
         let runs = self.waits.iter().chain([&self.waiting]);
         runs.map(|&run| (run * run.min(limit)) as f64).sum::<f64>() / self.tries as f64
     }
@@ -125,7 +129,7 @@ pub fn choose(
     let prices = Prices::new(shape);
     let local = LOCAL_WORTH / (records.local_cost + prices.sweep);
     // Independence is marked down, since the stickiest states are the ones least likely to have been seen.
-    let worth = records.independence.acceptance().sqrt();
+    let worth = (records.independence.acceptance() / 0.7).min(1.0).powi(2);
     let (independence, independence_net) =
         best_net(&records.independence, worth, records.local_cost, &prices);
     let (rotation, rotation_net) = best_net(

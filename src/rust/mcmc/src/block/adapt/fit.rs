@@ -1,85 +1,116 @@
 //! Fits the transport's leading coordinates to a weighted sample.
 //!
-//! Each part departs from a normal guess only as far as the sample can tell that it should.
+//! The sample's moments and quantiles give a first fit, which departs from a normal guess only as
+//! far as the sample can tell that it should. A regression on the log densities may then beat it.
 
-use super::marginal::{fit_warp, plain_warp, shrinkage};
+use super::design::Design;
+use super::marginal::{fit_warp, shrinkage};
 use super::pool::Sample;
+use super::regression::{Misfit, Regression};
 use super::secants::{lower_factor, outer};
-use crate::block::frame::{Coordinate, Feature, Term};
+use crate::block::frame::{Coordinate, Transport, Warp};
 use distributions::linalg::{axpy, dot, solve_lower};
 
-/// A term must be this many standard errors from zero.
-const SIGNIFICANCE: f64 = 3.0;
-/// Only so many of the most skewed coordinates may bend the others.
-const MAX_PARENTS: usize = 8;
-/// And so many of those may do it in pairs.
-const MAX_PAIRED: usize = 4;
-
 /// The normal with this centre and Cholesky factor, taking the coordinates in `order`.
-pub fn normal_coordinates(centre: &[f64], lower: &[f64], order: &[usize]) -> Vec<Coordinate> {
+pub fn normal_transport(centre: &[f64], lower: &[f64], order: &[usize]) -> Transport {
     let coordinate = |(j, &index): (usize, &usize)| Coordinate {
         index,
         centre: centre[index],
         row: (0..=j).map(|i| lower[i * order.len() + j]).collect(),
+        offset: 0.0,
+        lean: Vec::new(),
         shift: Vec::new(),
         spread: Vec::new(),
-        warp: plain_warp(),
+        warp: Warp::new(0.0, Warp::knots().map(|_| 1.0).collect()),
     };
-    order.iter().enumerate().map(coordinate).collect()
+    Transport {
+        leading: order.iter().enumerate().map(coordinate).collect(),
+        ..Transport::default()
+    }
 }
 
-/// `centre` and the Cholesky factor `lower` are the guess. The centre is brought up to date.
-pub fn fit_coordinates(
+/// `centre` and the Cholesky factor `lower` are the guess, and the centre is brought up to date.
+///
+/// The regression takes at most about `budget` operations.
+pub fn fit_transport(
     mut sample: Sample,
     centre: &mut [f64],
     lower: &[f64],
-) -> Option<Vec<Coordinate>> {
+    budget: f64,
+) -> Option<Transport> {
     let n = centre.len();
     let covariance = shrunken_moments(&mut sample, centre, lower);
-    let order = most_skewed_first(&sample);
-    let permuted = (0..n * n)
-        .map(|i| covariance[order[i / n] * n + order[i % n]])
-        .collect();
-    let mut coordinates = normal_coordinates(centre, &lower_factor(permuted, n)?, &order);
-
-    let mut residuals: Vec<Vec<f64>> = Vec::with_capacity(n);
-    let mut parents: Vec<Vec<f64>> = Vec::new();
-    let mut features: Vec<(Feature, Vec<f64>)> = Vec::new();
-    for (j, coordinate) in coordinates.iter_mut().enumerate() {
-        let mut values = std::mem::take(&mut sample.columns[coordinate.index]);
-        for (earlier, entry) in residuals.iter().zip(&coordinate.row) {
-            axpy(-entry, earlier, &mut values);
-        }
-        values
-            .iter_mut()
-            .for_each(|value| *value /= coordinate.row[j]);
-        residuals.push(values.clone());
-
-        coordinate.shift = select_terms(&mut values, &features, &sample);
-        coordinate.spread = remove_spread(&mut values, &features, &sample);
-        if !values.iter().all(|value| value.is_finite()) {
-            return None;
-        }
-        coordinate.warp = fit_warp(&values, &sample.weights, sample.worth);
-        if j < MAX_PARENTS && j + 1 < n {
-            parents.push(
-                values
-                    .iter()
-                    .map(|&value| coordinate.warp.invert(value))
-                    .collect(),
-            );
-            let partners = (0..=j).filter(|&i| i == j || j < MAX_PAIRED).map(Some);
-            for second in [None].into_iter().chain(partners) {
-                let feature = Feature { first: j, second };
-                let column = (0..values.len()).map(|row| feature.value(|i| parents[i][row]));
-                features.push((feature, column.collect()));
-            }
-        }
+    let normal = |order: &Vec<usize>| {
+        let permuted = (0..n * n)
+            .map(|i| covariance[order[i / n] * n + order[i % n]])
+            .collect();
+        Some(normal_transport(centre, &lower_factor(permuted, n)?, order))
+    };
+    let normals: Vec<Transport> = orders(&sample).iter().map(normal).collect::<Option<_>>()?;
+    let mut plain = normals[0].clone();
+    let columns = residuals(&plain, &sample)?;
+    for (coordinate, column) in plain.leading.iter_mut().zip(columns) {
+        coordinate.warp = fit_warp(&column, &sample.weights, sample.worth);
     }
-    Some(coordinates)
+    Some(regress(&sample, &normals, &plain, budget).unwrap_or(plain))
 }
 
-fn product(a: &[f64], b: &[f64]) -> Vec<f64> {
+/// The best regression from any of the `normals`, if it is better than `plain`.
+fn regress(
+    sample: &Sample,
+    normals: &[Transport],
+    plain: &Transport,
+    budget: f64,
+) -> Option<Transport> {
+    let design = Design::affordable(plain.leading.len(), sample.weights.len(), budget)?;
+    let (sample, emphasis) = sample.thinned(design.points);
+    let start = |normal| {
+        Regression::new(
+            &design,
+            normal,
+            residuals(normal, &sample)?,
+            &sample,
+            &emphasis,
+        )
+    };
+    let rivals = if design.iterations >= 6 {
+        normals.len()
+    } else {
+        1
+    };
+    let mut fits: Vec<Regression> = normals[..rivals].iter().filter_map(start).collect();
+    let heats = (design.iterations / 3).max(2);
+    fits.iter_mut().for_each(|fit| fit.improve(heats));
+    let mut best = fits
+        .into_iter()
+        .min_by(|a, b| a.loss().total_cmp(&b.loss()))?;
+    best.improve(design.iterations - heats * rivals);
+
+    let before = Misfit::of_warps(plain, &residuals(plain, &sample)?, &sample);
+    let after = best.misfit();
+    // A regression sees only the shape of the density, so it may spill mass over a wall unnoticed.
+    let spills = after.mean > before.mean + before.variance.min(0.3) + 0.05;
+    (after.variance < before.variance && !spills).then(|| best.into_transport())
+}
+
+/// The centred sample in the whitened coordinates `e` of a transport.
+fn residuals(transport: &Transport, sample: &Sample) -> Option<Vec<Vec<f64>>> {
+    let mut columns: Vec<Vec<f64>> = Vec::new();
+    for (j, coordinate) in transport.leading.iter().enumerate() {
+        let mut values = sample.columns[coordinate.index].clone();
+        for (earlier, entry) in columns.iter().zip(&coordinate.row) {
+            axpy(-entry, earlier, &mut values);
+        }
+        let scale = coordinate.row[j].recip();
+        values.iter_mut().for_each(|value| *value *= scale);
+        dot(&values, &values)
+            .is_finite()
+            .then(|| columns.push(values))?;
+    }
+    Some(columns)
+}
+
+pub fn product(a: &[f64], b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a * b).collect()
 }
 
@@ -133,80 +164,29 @@ fn shrunken_moments(sample: &mut Sample, centre: &mut [f64], lower: &[f64]) -> V
         .collect()
 }
 
-/// Scale parameters tend to be skewed, and must come before the coordinates whose spread they set.
-fn most_skewed_first(sample: &Sample) -> Vec<usize> {
-    let skewness = |column: &Vec<f64>| {
-        // Signed squares are steadier than cubes in the heavy tails of a funnel.
-        let sizes: Vec<f64> = column
-            .iter()
-            .zip(&sample.weights)
-            .map(|(x, weight)| x.abs() * weight)
-            .collect();
-        let second: f64 = column
-            .iter()
-            .zip(&sizes)
-            .map(|(x, size)| x.abs() * size)
-            .sum();
-        (dot(column, &sizes) / second).abs()
+/// One or two orders in which a coordinate is likely to precede those that it bends or spreads.
+///
+/// Scale parameters tend to be skewed, and the coordinates that depend on others heavy-tailed.
+fn orders(sample: &Sample) -> Vec<Vec<usize>> {
+    let shape = |column: &Vec<f64>| {
+        // Low powers are steadier than cubes and fourth powers in the tails of a funnel.
+        let sizes: Vec<f64> = column.iter().map(|x| x.abs()).collect();
+        let weighted = product(&sizes, &sample.weights);
+        let variance = dot(&weighted, &sizes);
+        [
+            -(dot(&weighted, column) / variance).abs(),
+            variance / dot(&sizes, &sample.weights).powi(2),
+        ]
     };
-    let skews: Vec<f64> = sample.columns.iter().map(skewness).collect();
-    let mut order: Vec<usize> = (0..skews.len()).collect();
-    order.sort_by(|&i, &j| skews[j].total_cmp(&skews[i]));
-    order
-}
-
-/// Regresses `values` on each nearly orthogonal feature in turn, and subtracts the terms worth keeping.
-fn select_terms(
-    values: &mut [f64],
-    features: &[(Feature, Vec<f64>)],
-    sample: &Sample,
-) -> Vec<Term> {
-    let mut terms = Vec::new();
-    let weigh = |values: &[f64]| product(values, &sample.weights);
-    let mut weighted = weigh(values);
-    let variance = dot(&weighted, values);
-    for (feature, column) in features {
-        let covariance = dot(&weighted, column);
-        let threshold = SIGNIFICANCE * SIGNIFICANCE / sample.worth;
-        if covariance * covariance < 0.5 * threshold * variance {
-            continue;
-        }
-        let noise = dot(&product(&weighted, column), &product(values, column));
-        if covariance * covariance > threshold * noise {
-            let kept = shrinkage(covariance * covariance, noise / sample.worth);
-            let coefficient = kept * covariance / dot(&weigh(column), column);
-            axpy(-coefficient, column, values);
-            weighted = weigh(values);
-            terms.push(Term {
-                feature: *feature,
-                coefficient,
-            });
-        }
+    let keys: Vec<[f64; 2]> = sample.columns.iter().map(shape).collect();
+    let mut orders = Vec::from([0, 1].map(|key| {
+        let mut order: Vec<usize> = (0..keys.len()).collect();
+        order.sort_by(|&i, &j| keys[i][key].total_cmp(&keys[j][key]));
+        order
+    }));
+    if orders[0] == orders[1] {
+        orders[1].reverse();
     }
-    terms
-}
-
-/// Finds terms for the log scale of `values`, and divides by that scale.
-fn remove_spread(
-    values: &mut [f64],
-    features: &[(Feature, Vec<f64>)],
-    sample: &Sample,
-) -> Vec<Term> {
-    // Square roots tame the tails, and respond half as much as the log scale does.
-    let mut sizes: Vec<f64> = values.iter().map(|value| value.abs().sqrt()).collect();
-    let mean = dot(&sizes, &sample.weights);
-    sizes
-        .iter_mut()
-        .for_each(|size| *size = 2.0 * (*size / mean - 1.0));
-    let original = sizes.clone();
-    let mut terms = select_terms(&mut sizes, features, sample);
-    if terms.iter().map(|term| term.coefficient.abs()).sum::<f64>() > 8.0 {
-        terms.clear();
-    }
-    if !terms.is_empty() {
-        for (value, (before, after)) in values.iter_mut().zip(original.iter().zip(&sizes)) {
-            *value *= (after - before).exp();
-        }
-    }
-    terms
+    orders.dedup();
+    orders
 }

@@ -3,16 +3,6 @@
 use crate::block::frame::Warp;
 use distributions::special::{LN_SQRT_2PI, phi, probit};
 
-/// The warp that assumes nothing: the identity, but for tails a little heavier than a normal's.
-pub fn plain_warp() -> Warp {
-    Warp::new(0.0, Warp::knots().map(tail_margin).collect())
-}
-
-/// A proposal that is too wide in a tail wastes a few draws, but one that is too narrow sticks there.
-fn tail_margin(z: f64) -> f64 {
-    1.0 + 0.4 * (z.abs() - 2.25).max(0.0)
-}
-
 /// The share of an estimated departure to keep, given its squared size and what noise alone would give.
 ///
 /// James and Stein (1961), "Estimation with quadratic loss".
@@ -89,8 +79,6 @@ pub fn fit_warp(values: &[f64], weights: &[f64], worth: f64) -> Warp {
         squares.sum::<f64>() + 0.5 * median * median,
         1.5 / (mass * worth),
     );
-    let slopes = Warp::knots()
-        .zip(&log_slopes)
-        .map(|(z, slope)| (kept * slope).exp() * tail_margin(z));
+    let slopes = log_slopes.iter().map(|slope| (kept * slope).exp());
     Warp::new(kept * median, slopes.collect())
 }

@@ -1,11 +1,13 @@
 //! Warm-up: rounds of growing length, after each of which the frames are refitted and moves chosen.
 
 mod choice;
+mod design;
 mod fit;
 mod laplace;
 mod marginal;
 mod observe;
 mod pool;
+mod regression;
 mod secants;
 mod step;
 
@@ -16,7 +18,7 @@ use super::stored::stored;
 use super::{Schedule, Shape, Tuning};
 use crate::Failure;
 use crate::kernels::WidthTuner;
-use choice::Records;
+use choice::{Prices, Records};
 pub use observe::Origin;
 use observe::{Drift, Persistence};
 use pool::Pool;
@@ -27,8 +29,8 @@ const NUTS_ACCEPTANCE: f64 = 0.8;
 const ROTATION_ACCEPTANCE: f64 = 0.82;
 /// The slice width that suits a standard normal.
 const WIDTH: f64 = 4.0;
-/// The share of wide proposals while the tails are being sought, and afterwards.
-const WIDE_SHARES: [f64; 2] = [0.12, 0.03];
+/// The operations that a fit may take, beside those of the sweeps so far.
+const FIT_EFFORT: f64 = 1.2;
 
 stored!(WidthTuner { width, count });
 
@@ -36,15 +38,20 @@ stored!(WidthTuner { width, count });
 pub struct Warmup {
     round_end: usize,
     secants: Secants,
+    /// Secants start from the running mean: among many coordinates, one move hardly shows a slow direction.
+    from_mean: bool,
     /// How many secants the metric is worth. It is refitted only from more.
     metric_worth: usize,
     nuts_step: StepTuner,
     rotation_step: StepTuner,
     widths: Vec<WidthTuner>,
-    walls: usize,
+    /// The running share of trajectories that end at a wall.
+    walled: f64,
     pool: Pool,
     /// The worth of the sample that the transport was last fitted to.
     transport_worth: f64,
+    /// The transport in use has the broad margin of early warm-up.
+    seeking_tails: bool,
     /// The best guess at the mean of the leading coordinates, if there is one yet.
     centre: Vec<f64>,
     drift: Drift,
@@ -54,13 +61,15 @@ pub struct Warmup {
 stored!(Warmup {
     round_end,
     secants,
+    from_mean,
     metric_worth,
     nuts_step,
     rotation_step,
     widths,
-    walls,
+    walled,
     pool,
     transport_worth,
+    seeking_tails,
     centre,
     drift,
     persistence,
@@ -111,13 +120,15 @@ impl Warmup {
         let mut this = Self {
             round_end: 0,
             secants: Secants::new(&tuning.metric, shape.max_rank()),
+            from_mean: shape.fixed && shape.max_rank() > 0,
             metric_worth: if centre.is_empty() { 0 } else { 10 + leading },
             nuts_step: StepTuner::new(NUTS_ACCEPTANCE),
             rotation_step: StepTuner::new(ROTATION_ACCEPTANCE),
             widths: Vec::new(),
-            walls: 0,
+            walled: 0.0,
             pool: Pool::default(),
             transport_worth: 0.0,
+            seeking_tails: true,
             centre,
             drift: Drift::new(shape.dimension),
             persistence: Persistence::new(shape),
@@ -126,9 +137,8 @@ impl Warmup {
         this.reset_widths(shape, tuning);
         if shape.is_transported() && !this.centre.is_empty() {
             let order: Vec<usize> = (0..leading).collect();
-            let coordinates = fit::normal_coordinates(&this.centre, &tuning.metric.lower, &order);
-            this.install(shape, tuning, coordinates);
-            tuning.defence = Defence::new(WIDE_SHARES[0], leading);
+            let normal = fit::normal_transport(&this.centre, &tuning.metric.lower, &order);
+            this.install(shape, tuning, normal, true);
             tuning.schedule = Schedule {
                 independence: shape.independence.into(),
                 rotation: 0,
@@ -200,9 +210,7 @@ impl Warmup {
         if done <= settle {
             self.refit_metric(shape, tuning);
             if shape.is_transported() {
-                self.refit_transport(shape, tuning, done);
-                tuning.defence =
-                    Defence::new(WIDE_SHARES[usize::from(4 * done > warmup)], shape.leading());
+                self.refit_transport(shape, tuning, done, 4 * done <= warmup);
             }
         }
         if tuning.transport.is_some() {
@@ -214,13 +222,9 @@ impl Warmup {
                 may_rotate,
                 done < warmup,
             );
-            if done < settle {
-                // Early on the net also explores, for tails that the proposal has yet to find.
-                tuning.schedule.local = tuning
-                    .schedule
-                    .local
-                    .min((done / 8).next_power_of_two().max(4));
-            }
+            // A proposal that has seen few sweeps may have missed a tail, which the net is to find.
+            let longest = (done / 10).next_power_of_two().max(2);
+            tuning.schedule.local = tuning.schedule.local.min(longest);
         }
         // The last round is short, so it is judged together with the one before.
         if done < settle {
@@ -230,17 +234,17 @@ impl Warmup {
             };
             self.persistence = Persistence::new(shape);
         }
-        self.walls = 0;
+
         self.plan_round(tuning, done, warmup);
     }
 
     fn refit_metric(&mut self, shape: &Shape, tuning: &mut Tuning) {
-        let walled = self.walls >= 8 && 3 * self.walls > self.records.local.tries;
-        if tuning.uses_nuts && walled && shape.dimension <= 16 {
+        if tuning.uses_nuts && self.walled > 0.25 && shape.dimension <= 16 {
             tuning.uses_nuts = false;
             self.reset_widths(shape, tuning);
             self.secants = Secants::new(&tuning.metric, 0);
             self.records.rotation = Default::default();
+            self.metric_worth = 0;
         }
         if self.secants.count < self.metric_worth.max(4) {
             return;
@@ -254,8 +258,16 @@ impl Warmup {
         self.reset_widths(shape, tuning);
     }
 
-    fn refit_transport(&mut self, shape: &Shape, tuning: &mut Tuning, done: usize) {
+    fn refit_transport(&mut self, shape: &Shape, tuning: &mut Tuning, done: usize, early: bool) {
         self.pool.close_round(done);
+        let record = &self.records.independence;
+        let tolerated = if early { 1.9 } else { 1.5 };
+        if early == self.seeking_tails
+            && record.tries >= 24
+            && record.repeats(usize::MAX) < tolerated
+        {
+            return;
+        }
         let sample = self.pool.sample(shape.leading());
         if sample.worth < 10.0
             || (sample.worth < 1.3 * self.transport_worth && sample.worth < 200.0)
@@ -270,25 +282,38 @@ impl Warmup {
                 .map(|column| column[column.len() - 1])
                 .collect();
         }
-        if let Some(coordinates) =
-            fit::fit_coordinates(sample, &mut self.centre, &tuning.metric.lower)
+        // A moving conditional's densities do not compare from one sweep to the next.
+        let budget = if shape.fixed {
+            FIT_EFFORT * done as f64 * Prices::new(shape).cheapest_sweep()
+        } else {
+            0.0
+        };
+        if let Some(transport) =
+            fit::fit_transport(sample, &mut self.centre, &tuning.metric.lower, budget)
         {
-            self.install(shape, tuning, coordinates);
+            self.install(shape, tuning, transport, early);
             self.rotation_step.loosen();
         }
     }
 
+    /// A proposal that is too wide in a tail wastes a few draws, but one that is too narrow sticks there.
+    /// So the tails get a margin, which is broad while they are still being sought.
     fn install(
         &mut self,
         shape: &Shape,
         tuning: &mut Tuning,
-        leading: Vec<super::frame::Coordinate>,
+        mut transport: Transport,
+        early: bool,
     ) {
-        let (centres, scales) = self.drift.standardised(shape, tuning);
-        tuning.transport = Some(Transport {
-            leading,
-            centres,
-            scales,
-        });
+        let (onset, wide_share) = if early { (1.5, 0.1) } else { (2.25, 0.03) };
+        let rate = (2.0 / shape.leading() as f64).min(0.5);
+        transport
+            .leading
+            .iter_mut()
+            .for_each(|coordinate| coordinate.warp.widen(onset, rate));
+        (transport.centres, transport.scales) = self.drift.standardised(shape, tuning);
+        tuning.transport = Some(transport);
+        self.seeking_tails = early;
+        tuning.defence = Defence::new(wide_share, shape.leading());
     }
 }

@@ -6,7 +6,7 @@ use crate::Failure;
 use crate::block::moves::{Walker, independence, nuts, rotation, slice};
 use crate::block::stored::stored;
 use crate::block::{MAX_DEPTH, Shape, Tuning, is_due};
-use distributions::linalg::axpy;
+use distributions::linalg::{axpy, dot};
 
 /// Running means of the position and its gradient.
 #[derive(Clone)]
@@ -129,6 +129,19 @@ impl Origin {
     }
 }
 
+/// The log density that the transport gives these standardised coordinates.
+fn standardised_density(tuning: &Tuning, values: &[f64]) -> f64 {
+    let Some(transport) = &tuning.transport else {
+        return -0.5 * dot(values, values);
+    };
+    let lines = transport.centres.iter().zip(&transport.scales);
+    values
+        .iter()
+        .zip(lines)
+        .map(|(x, (centre, scale))| -0.5 * ((x - centre) / scale).powi(2))
+        .sum::<f64>()
+}
+
 impl Warmup {
     pub fn sweep(
         &mut self,
@@ -153,8 +166,11 @@ impl Warmup {
             );
             // A conditional that moves has a new normalising constant each sweep, so its weights do not compare.
             if shape.fixed {
-                self.pool
-                    .add_proposal(&walker.scratch.point[..leading], outcome.log_weight);
+                self.pool.add_proposal(
+                    &walker.scratch.point[..leading],
+                    outcome.density,
+                    outcome.log_weight,
+                );
             }
         }
         if is_due(tuning.schedule.rotation, index) {
@@ -174,7 +190,9 @@ impl Warmup {
             self.add_deviation(tuning, walker, origin);
         }
         if refreshed && shape.is_transported() {
-            self.pool.add_state(&walker.position[..leading], 0.6);
+            let density =
+                walker.density()? - standardised_density(tuning, &walker.position[leading..]);
+            self.pool.add_state(&walker.position[..leading], density);
         }
         if index + 1 >= self.round_end {
             self.end_round(shape, tuning, index + 1, warmup);
@@ -229,7 +247,7 @@ impl Warmup {
             tuning.step *= 0.4;
             outcome = nuts::update(walker, tree, &tuning.metric, tuning.step, max_depth)?;
         }
-        self.walls += usize::from(outcome.hit_wall);
+        self.walled += 0.04 * (f64::from(outcome.hit_wall) - self.walled);
         self.records
             .local
             .add((outcome.gradients + 1) as f64 * prices.leapfrog, true);
@@ -265,6 +283,10 @@ impl Warmup {
     }
 
     fn add_secant(&mut self, tuning: &Tuning, walker: &Walker, origin: &mut Origin) {
+        if self.from_mean && self.drift.count >= 20.0 {
+            origin.position.copy_from_slice(&self.drift.position);
+            origin.gradient.copy_from_slice(&self.drift.gradient);
+        }
         axpy(-1.0, walker.position, &mut origin.position);
         axpy(-1.0, &walker.known.gradient, &mut origin.gradient);
         self.secants

@@ -24,21 +24,26 @@ stored!(Scatter {
 });
 
 impl Scatter {
-    fn add(&mut self, vector: &[f64], dense: usize, slot: Option<usize>) {
-        for (sum, value) in self.squares.iter_mut().zip(vector) {
+    fn add(&mut self, vector: &mut [f64], metric: &Metric, slot: Option<usize>) {
+        match slot {
+            Some(slot) if slot < self.latest.len() => self.latest[slot].copy_from_slice(vector),
+            Some(_) => self.latest.push(vector.to_vec()),
+            None => {}
+        }
+        // The scales are to whiten what the low-rank directions leave, as in factor analysis.
+        for direction in &metric.directions {
+            axpy(-dot(direction, vector), direction, vector);
+        }
+        for (sum, value) in self.squares.iter_mut().zip(&*vector) {
             *sum += value * value;
         }
+        let dense = metric.dense;
         for j in 0..dense {
             axpy(
                 vector[j],
                 &vector[..dense],
                 &mut self.products[j * dense..][..dense],
             );
-        }
-        match slot {
-            Some(slot) if slot < self.latest.len() => self.latest[slot].copy_from_slice(vector),
-            Some(_) => self.latest.push(vector.to_vec()),
-            None => {}
         }
     }
 
@@ -87,12 +92,19 @@ impl Secants {
 
     /// Takes a displacement, which it overwrites, and the change in gradient if there is one.
     pub fn add(&mut self, metric: &Metric, step: &mut [f64], slope: Option<&[f64]>) {
-        let slot = slope.and(self.count.checked_rem(3 * self.max_rank));
+        // Once the slots are full, each takes every third secant, so that they span more of the round.
+        let slots = 3 * self.max_rank;
+        let turn = if self.count < slots {
+            self.count
+        } else {
+            self.count / 3
+        };
+        let slot = slope.and(turn.checked_rem(slots));
         metric.whiten_unstretched(step);
-        self.steps.add(step, metric.dense, slot);
+        self.steps.add(step, metric, slot);
         if let Some(slope) = slope {
             metric.pull_back_unstretched(slope, step);
-            self.slopes.add(step, metric.dense, slot);
+            self.slopes.add(step, metric, slot);
             self.with_gradients = true;
         }
         self.count += 1;
@@ -164,7 +176,12 @@ impl Secants {
                 *slope *= factor;
             }
         }
-        let basis = orthonormal_basis(self.steps.latest.iter().chain(&self.slopes.latest));
+        // A step and its change in gradient cancel, except in the directions that are not white.
+        let pairs = self.steps.latest.iter().zip(&self.slopes.latest);
+        let sums: Vec<Vec<f64>> = pairs
+            .map(|(step, slope)| step.iter().zip(slope).map(|(a, b)| a + b).collect())
+            .collect();
+        let basis = principal_axes(&sums, sums.len().div_ceil(3))?;
         let n = basis.len();
         if n == 0 {
             return None;
@@ -176,14 +193,7 @@ impl Secants {
                 .iter()
                 .flat_map(|vector| project(vector))
                 .collect();
-            let mut products = outer(&projected, n);
-            // About what each direction would have gathered by chance, had it been white.
-            let chance = 0.1 * scatter.latest.len() as f64;
-            products
-                .iter_mut()
-                .step_by(n + 1)
-                .for_each(|entry| *entry += chance);
-            products
+            outer(&projected, n)
         });
         let eigen = symmetric_eigen(&outer(&balance(&steps, slopes, n)?, n), n)?;
         let mut ranked: Vec<usize> = (0..n).collect();
@@ -191,13 +201,12 @@ impl Secants {
         ranked.retain(|&i| departure(i).is_finite() && departure(i) > 1.0);
         ranked.sort_by(|&i, &j| departure(j).total_cmp(&departure(i)));
         let expand = |&i: &usize| {
-            let mut direction = vec![0.0; factors.len()];
-            for (axis, loading) in basis.iter().zip(&eigen.vectors[i * n..]) {
-                axpy(*loading, axis, &mut direction);
-            }
-            (direction, eigen.values[i].sqrt())
+            (
+                combination(&basis, &eigen.vectors[i * n..], 1.0),
+                eigen.values[i].sqrt(),
+            )
         };
-        Some(ranked.iter().take(self.max_rank).map(expand).unzip())
+        Some(ranked.iter().map(expand).unzip())
     }
 }
 
@@ -216,21 +225,31 @@ fn balance(steps: &[f64], slopes: Vec<f64>, n: usize) -> Option<Vec<f64>> {
     Some(eigen.vectors)
 }
 
-/// Gram-Schmidt, passing over vectors that add nothing.
-fn orthonormal_basis<'a>(vectors: impl Iterator<Item = &'a Vec<f64>>) -> Vec<Vec<f64>> {
-    let mut basis: Vec<Vec<f64>> = Vec::new();
-    for vector in vectors {
-        let mut rest = vector.clone();
-        for axis in &basis {
-            axpy(-dot(axis, &rest), axis, &mut rest);
-        }
-        let length = dot(&rest, &rest).sqrt();
-        if length > 1e-4 * dot(vector, vector).sqrt() {
-            rest.iter_mut().for_each(|value| *value /= length);
-            basis.push(rest);
-        }
-    }
-    basis
+/// Up to `count` orthonormal directions that hold the most of these vectors.
+fn principal_axes(vectors: &[Vec<f64>], count: usize) -> Option<Vec<Vec<f64>>> {
+    let n = vectors.len();
+    let gram: Vec<f64> = (0..n * n)
+        .map(|i| dot(&vectors[i / n], &vectors[i % n]))
+        .collect();
+    let eigen = symmetric_eigen(&gram, n)?;
+    let axis = |i: usize| {
+        combination(
+            vectors,
+            &eigen.vectors[i * n..],
+            eigen.values[i].sqrt().recip(),
+        )
+    };
+    let is_real = |&i: &usize| eigen.values[i] > 1e-8 * eigen.values[n - 1];
+    Some((0..n).rev().take(count).filter(is_real).map(axis).collect())
+}
+
+fn combination(vectors: &[Vec<f64>], loadings: &[f64], scale: f64) -> Vec<f64> {
+    let mut sum = vec![0.0; vectors[0].len()];
+    vectors
+        .iter()
+        .zip(loadings)
+        .for_each(|(vector, loading)| axpy(scale * loading, vector, &mut sum));
+    sum
 }
 
 /// The Cholesky factor, with zeros above its diagonal.

@@ -1,9 +1,11 @@
 //! Changes of coordinates under which the target is close to a standard normal.
 
+mod feature;
 mod metric;
 mod transport;
 mod warp;
 
+pub use feature::Feature;
 pub use metric::Metric;
-pub use transport::{Coordinate, Feature, Term, Trace, Transport};
+pub use transport::{Coordinate, Trace, Transport};
 pub use warp::Warp;

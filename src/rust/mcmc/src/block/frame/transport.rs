@@ -2,94 +2,49 @@
 //!
 //! Parno and Marzouk (2018), "Transport map accelerated Markov chain Monte Carlo".
 
-use super::Warp;
+use super::{Feature, Warp};
 use crate::block::stored::stored;
-use distributions::linalg::dot;
+use distributions::linalg::{axpy, dot};
 
-/// Features stop growing this far out, where the fit has seen no points.
-const FEATURE_REACH: f64 = 3.5;
-
-/// `z[first]`, or `z[first] z[second]`, with mean zero under a standard normal.
-#[derive(Clone, Copy)]
-pub struct Feature {
-    pub first: usize,
-    pub second: Option<usize>,
-}
-stored!(Feature { first, second });
-
-impl Feature {
-    #[inline]
-    pub fn value(self, z: impl Fn(usize) -> f64) -> f64 {
-        let held = |i| z(i).clamp(-FEATURE_REACH, FEATURE_REACH);
-        match self.second {
-            None => held(self.first),
-            Some(second) => held(self.first) * held(second) - f64::from(second == self.first),
-        }
-    }
-
-    fn add_gradient(self, factor: f64, z: &[f64], gradient: &mut [f64]) {
-        let held = |i: usize| z[i].clamp(-FEATURE_REACH, FEATURE_REACH);
-        let mut add = |i: usize, slope: f64| {
-            if z[i].abs() < FEATURE_REACH {
-                gradient[i] += factor * slope;
-            }
-        };
-        add(self.first, self.second.map_or(1.0, held));
-        if let Some(second) = self.second {
-            add(second, held(self.first));
-        }
-    }
-}
-
-#[derive(Clone)]
-pub struct Term {
-    pub feature: Feature,
-    pub coefficient: f64,
-}
-stored!(Term {
-    feature,
-    coefficient
-});
-
-#[inline]
-fn total(terms: &[Term], z: &[f64]) -> f64 {
-    terms
-        .iter()
-        .map(|term| term.coefficient * term.feature.value(|i| z[i]))
-        .sum()
-}
-
-/// `x[index] = centre + row . e`, where this coordinate's `e = shift + exp(spread) warp(z)`.
+/// `x[index] = centre + row . e`, and its `e = offset + lean . e + shift . f + exp(spread . f) warp(z)`.
 ///
-/// The shift and spread depend on earlier coordinates of `z` alone.
+/// `lean` runs over the earlier coordinates of `e`, and `shift` and `spread` over the first of the
+/// transport's features `f`, which read only those. Any of the three may be empty.
 #[derive(Clone)]
 pub struct Coordinate {
     pub index: usize,
     pub centre: f64,
     /// A row of a Cholesky factor, up to its diagonal.
     pub row: Vec<f64>,
-    pub shift: Vec<Term>,
-    pub spread: Vec<Term>,
+    pub offset: f64,
+    pub lean: Vec<f64>,
+    pub shift: Vec<f64>,
+    pub spread: Vec<f64>,
     pub warp: Warp,
 }
 stored!(Coordinate {
     index,
     centre,
     row,
+    offset,
+    lean,
     shift,
     spread,
     warp
 });
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Transport {
     pub leading: Vec<Coordinate>,
+    /// In the order of their parents.
+    pub features: Vec<Feature>,
     /// The standardised coordinates are only shifted and scaled.
     pub centres: Vec<f64>,
     pub scales: Vec<f64>,
 }
 stored!(Transport {
     leading,
+    features,
     centres,
     scales
 });
@@ -98,7 +53,9 @@ stored!(Transport {
 #[derive(Clone)]
 pub struct Trace {
     residuals: Vec<f64>,
-    /// For each coordinate: `e - shift`, `de/dz`, and the derivative of the warp's log slope.
+    features: Vec<f64>,
+    feature_slopes: Vec<f64>,
+    /// For each coordinate: the warp's part of `e`, its slope, and the derivative of its log slope.
     parts: Vec<[f64; 3]>,
 }
 
@@ -106,24 +63,46 @@ impl Trace {
     pub fn new(leading: usize) -> Self {
         Self {
             residuals: vec![0.0; leading],
+            features: Vec::new(),
+            feature_slopes: Vec::new(),
             parts: vec![[0.0; 3]; leading],
         }
     }
 }
 
 impl Transport {
+    /// The offset and log scale of a coordinate's warp, once the earlier residuals are traced.
+    #[inline]
+    fn placement(&self, coordinate: &Coordinate, trace: &mut Trace) -> (f64, f64) {
+        let Trace {
+            residuals,
+            features,
+            ..
+        } = trace;
+        let count = coordinate.shift.len();
+        for feature in &self.features[features.len()..count] {
+            features.push(feature.value(|i| residuals[i]));
+        }
+        let lean = dot(&coordinate.lean, &residuals[..coordinate.lean.len()]);
+        (
+            coordinate.offset + lean + dot(&coordinate.shift, features),
+            dot(&coordinate.spread, features),
+        )
+    }
+
     /// Maps `z` to `x`, and returns the log Jacobian up to a constant.
     pub fn push(&self, z: &[f64], x: &mut [f64], trace: &mut Trace) -> f64 {
         let (mut spreads, mut slopes) = (0.0, 1.0);
+        trace.features.clear();
         for (j, coordinate) in self.leading.iter().enumerate() {
             let [value, slope, bend] = coordinate.warp.apply(z[j]);
-            let spread = total(&coordinate.spread, z);
+            let (offset, spread) = self.placement(coordinate, trace);
             let scale = if coordinate.spread.is_empty() {
                 1.0
             } else {
                 spread.exp()
             };
-            trace.residuals[j] = total(&coordinate.shift, z) + scale * value;
+            trace.residuals[j] = offset + scale * value;
             trace.parts[j] = [scale * value, scale * slope, bend / slope];
             spreads += spread;
             slopes *= slope;
@@ -141,14 +120,15 @@ impl Transport {
 
     /// Finds the `z` that maps to `x`.
     pub fn invert(&self, x: &[f64], z: &mut [f64], trace: &mut Trace) {
+        trace.features.clear();
         for (j, coordinate) in self.leading.iter().enumerate() {
             let explained = coordinate.centre + dot(&coordinate.row[..j], &trace.residuals[..j]);
-            let residual = (x[coordinate.index] - explained) / coordinate.row[j];
-            trace.residuals[j] = residual;
-            let scale = total(&coordinate.spread, z).exp();
+            trace.residuals[j] = (x[coordinate.index] - explained) / coordinate.row[j];
+            let (offset, spread) = self.placement(coordinate, trace);
             z[j] = coordinate
                 .warp
-                .invert((residual - total(&coordinate.shift, z)) / scale);
+                .invert((trace.residuals[j] - offset) * (-spread).exp())
+                .0;
         }
         let leading = self.leading.len();
         let lines = self.centres.iter().zip(&self.scales);
@@ -157,27 +137,27 @@ impl Transport {
         }
     }
 
-    /// The gradient in `z` of the log density plus the log Jacobian, after a `push` of the same `z`.
-    pub fn pull_back(&self, z: &[f64], gradient: &[f64], trace: &Trace, out: &mut [f64]) {
+    /// The gradient in `z` of the log density plus the log Jacobian, at the last `push`.
+    pub fn pull_back(&self, gradient: &[f64], trace: &mut Trace, out: &mut [f64]) {
         let leading = self.leading.len();
         out[..leading].fill(0.0);
-        for coordinate in &self.leading {
-            let slope = gradient[coordinate.index];
-            for (out, entry) in out.iter_mut().zip(&coordinate.row) {
-                *out += slope * entry;
-            }
-        }
-        // Terms only reach back, to entries that this loop has already converted.
         for (j, coordinate) in self.leading.iter().enumerate() {
+            axpy(gradient[coordinate.index], &coordinate.row, &mut out[..=j]);
+        }
+        let slopes = &mut trace.feature_slopes;
+        slopes.clear();
+        slopes.resize(trace.features.len(), 0.0);
+        for (j, coordinate) in self.leading.iter().enumerate().rev() {
+            // The features that only later coordinates use are complete, and pass their slopes on.
+            let count = coordinate.shift.len();
+            for (slope, feature) in slopes.drain(count..).zip(&self.features[count..]) {
+                feature.add_gradient(slope, &trace.residuals, out);
+            }
             let (slope, [deviation, stretch, bend]) = (out[j], trace.parts[j]);
             out[j] = slope * stretch + bend;
-            for term in &coordinate.shift {
-                term.feature.add_gradient(term.coefficient * slope, z, out);
-            }
-            for term in &coordinate.spread {
-                term.feature
-                    .add_gradient(term.coefficient * (slope * deviation + 1.0), z, out);
-            }
+            axpy(slope, &coordinate.lean, &mut out[..coordinate.lean.len()]);
+            axpy(slope, &coordinate.shift, slopes);
+            axpy(slope * deviation + 1.0, &coordinate.spread, slopes);
         }
         for ((out, slope), scale) in out[leading..]
             .iter_mut()

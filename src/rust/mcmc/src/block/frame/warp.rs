@@ -49,13 +49,30 @@ impl Warp {
         ]
     }
 
-    pub fn invert(&self, value: f64) -> f64 {
+    /// The `z` that has this value, and the slope there.
+    #[inline]
+    pub fn invert(&self, value: f64) -> (f64, f64) {
         let passed = self.values.partition_point(|&knot| knot <= value);
         let knot = passed.saturating_sub(1);
         let bend = if passed == 0 { 0.0 } else { self.bend(knot) };
         let (rise, slope) = (value - self.values[knot], self.slopes[knot]);
         let final_slope = (slope * slope + 2.0 * bend * rise).max(0.0).sqrt();
-        knot as f64 * Self::SPACING - REACH + 2.0 * rise / (slope + final_slope)
+        (
+            knot as f64 * Self::SPACING - REACH + 2.0 * rise / (slope + final_slope),
+            final_slope,
+        )
+    }
+
+    pub fn slopes(&self) -> &[f64] {
+        &self.slopes
+    }
+
+    /// Stretches the tails, more with each unit of `z` beyond `onset`.
+    pub fn widen(&mut self, onset: f64, rate: f64) {
+        let slopes = Self::knots()
+            .zip(&self.slopes)
+            .map(|(z, slope)| slope * (1.0 + rate * (z.abs() - onset).max(0.0)));
+        *self = Self::new(self.values[Self::KNOTS / 2], slopes.collect());
     }
 
     fn bend(&self, knot: usize) -> f64 {

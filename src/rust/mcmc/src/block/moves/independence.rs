@@ -31,13 +31,11 @@ impl Defence {
     }
 
     #[inline]
-    fn log_density(self, z: &[f64], leading: usize) -> f64 {
-        let (head, tail) = z.split_at(leading);
+    fn log_density(self, head: &[f64]) -> f64 {
         let half_square = 0.5 * dot(head, head);
-        let power = 1.0 + 0.5 * leading as f64;
+        let power = 1.0 + 0.5 * head.len() as f64;
         let wide = self.log_odds - power * (1.0 + half_square / (WIDE_SCALE * WIDE_SCALE)).ln();
-        let mixed = wide.max(-half_square) + (1.0 + (-(wide + half_square).abs()).exp()).ln();
-        mixed - 0.5 * dot(tail, tail)
+        wide.max(-half_square) + (1.0 + (-(wide + half_square).abs()).exp()).ln()
     }
 }
 
@@ -45,6 +43,8 @@ pub struct Outcome {
     pub accepted: bool,
     /// The proposed point's log importance weight, up to a constant.
     pub log_weight: f64,
+    /// Its log density, less the proposal's log density for the standardised coordinates.
+    pub density: f64,
 }
 
 pub fn update(
@@ -57,7 +57,8 @@ pub fn update(
         Some(density) => density,
         None => {
             let log_jacobian = walker.locate(transport);
-            defence.log_density(&walker.known.reference, leading) - log_jacobian
+            let (head, tail) = walker.known.reference.split_at(leading);
+            defence.log_density(head) - 0.5 * dot(tail, tail) - log_jacobian
         }
     };
     let current_weight = walker.density()? - current_proposal;
@@ -76,8 +77,10 @@ pub fn update(
                 .sqrt();
         reference[..leading].iter_mut().for_each(|z| *z *= scale);
     }
+    let (head, tail) = reference.split_at(leading);
+    let standardised = -0.5 * dot(tail, tail);
     let proposal =
-        defence.log_density(reference, leading) - transport.push(reference, point, trace);
+        defence.log_density(head) + standardised - transport.push(reference, point, trace);
     let density = walker.target.log_density(point)?;
     let log_weight = density - proposal;
     let accepted = walker.accept(log_weight - current_weight, density);
@@ -85,5 +88,6 @@ pub fn update(
     Ok(Outcome {
         accepted,
         log_weight,
+        density: density - standardised,
     })
 }

@@ -193,6 +193,7 @@ pub fn update(
             break;
         }
     }
-    outcome.acceptance /= outcome.gradients as f64;
+    // No step is short enough to miss a wall, so one counts only if it stopped the first step.
+    outcome.acceptance /= (outcome.gradients - usize::from(outcome.hit_wall)).max(1) as f64;
     Ok(outcome)
 }

@@ -39,7 +39,7 @@ pub fn update(walker: &mut Walker, transport: &Transport, step: f64) -> Result<O
         trace,
     } = walker.scratch;
     reference.copy_from_slice(&walker.known.reference);
-    transport.pull_back(reference, &walker.known.gradient, trace, force);
+    transport.pull_back(&walker.known.gradient, trace, force);
     fill_normal(walker.rng, momentum);
     let start = density + log_jacobian - 0.5 * dot(momentum, momentum);
 
@@ -62,7 +62,7 @@ pub fn update(walker: &mut Walker, transport: &Transport, step: f64) -> Result<O
                 gradients: taken + 1,
             });
         }
-        transport.pull_back(reference, gradient, trace, force);
+        transport.pull_back(gradient, trace, force);
     }
     for ((z, p), force) in reference.iter().zip(&mut *momentum).zip(&*force) {
         *p += kick * (force + z);

@@ -2,6 +2,7 @@
 
 use super::zoo::*;
 use super::{Run, judge};
+use crate::block::Schedule;
 use distributions::draw::standard_normal;
 use distributions::special::phi;
 
@@ -23,16 +24,73 @@ fn check(mut case: Case, warmup: u64, least_efficiency: f64) -> Run {
 }
 
 #[test]
+fn few_dimensions_take_about_one_evaluation_a_draw() {
+    for mut case in [
+        ridge(2, 0.9999, 1e3),
+        ridge(8, 0.9999, 1e3),
+        skewed(3, 1.0),
+        funnel(2, 1.0),
+        banana(),
+        plateau(),
+    ] {
+        let mut run = Run::new(&case, 1000, 1);
+        assert_exact(case.name, &run.levels(&mut case, DRAWS), 0.2);
+        assert_eq!(
+            run.kernel.method(),
+            "independence Metropolis",
+            "{}",
+            case.name
+        );
+        assert!(
+            case.work < 1.5 * DRAWS as f64,
+            "{}: {} evaluations",
+            case.name,
+            case.work
+        );
+    }
+}
+
+#[test]
 fn heavy_tails_funnels_and_walls() {
     for case in [
         heavy_tailed(1, 1.0),
         heavy_tailed(5, 4.0),
         funnel(5, 0.5),
         walled(2),
-        plateau(),
         walled(5),
     ] {
         check(case, 1000, 0.05);
+    }
+}
+
+#[test]
+fn many_dimensions() {
+    for case in [
+        skewed(30, 5.0),
+        ridge(100, 0.5, 100.0),
+        whitened(20, 0.05),
+        whitened(200, 0.1),
+    ] {
+        check(case, 1000, 0.1);
+    }
+}
+
+#[test]
+fn each_move_is_exact_without_the_others() {
+    let cases: [fn() -> Case; 3] = [|| skewed(4, 1.0), || funnel(4, 0.4), || whitened(5, 0.3)];
+    for make in cases {
+        for [independence, rotation, local] in [[1, 0, 0], [0, 1, 0], [0, 0, 1]] {
+            let mut case = make();
+            let mut run = Run::new(&case, 500, 1);
+            run.sweeps(&mut case, 0..500);
+            run.kernel.state.tuning.schedule = Schedule {
+                independence,
+                rotation,
+                local,
+            };
+            run.warmup = 0;
+            assert_exact(case.name, &run.levels(&mut case, 2 * DRAWS), 0.02);
+        }
     }
 }
 
@@ -78,4 +136,18 @@ fn a_moving_conditional_keeps_the_joint_distribution() {
         let levels: Vec<_> = (0..warmup + DRAWS).map(sweep).collect();
         assert_exact("moving", &levels[warmup as usize..], 0.01);
     }
+}
+
+#[test]
+fn a_cliff_makes_trajectories_diverge_and_a_normal_does_not() {
+    let divergences = |mut case: Case| {
+        let mut run = Run::new(&case, 300, 1);
+        run.sweeps(&mut case, 0..800);
+        run.kernel.divergences()
+    };
+    let mut cliff = ridge(70, 0.0, 1.0);
+    let normal = cliff.density;
+    cliff.density = Box::new(move |x, gradient| normal(x, gradient) - 1e4 * f64::from(x[0] > 4.5));
+    assert!(divergences(cliff) > 10);
+    assert_eq!(divergences(ridge(70, 0.0, 10.0)), 0);
 }

@@ -48,7 +48,7 @@ fn a_fitted_transport_inverts_and_differentiates() {
                 .map(|i| (level(i, 1e-7) - level(i, -1e-7)) / 2e-7)
                 .collect();
             let size = 1.0 + level(0, 0.0).abs();
-            transport.pull_back(&z, &gradient, trace, &mut force);
+            transport.pull_back(&gradient, trace, &mut force);
             transport.invert(&x, &mut back, trace);
             for i in 0..n {
                 assert!(
