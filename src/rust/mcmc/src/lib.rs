@@ -2,6 +2,7 @@
 
 pub mod block;
 mod chain;
+pub mod diagnostics;
 pub mod kernels;
 pub mod runner;
 mod snapshot;
