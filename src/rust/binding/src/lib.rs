@@ -6,6 +6,7 @@ pub mod values;
 
 mod bugs_engine;
 mod callbacks;
+mod diagnostics;
 mod checkpoint;
 mod numerics;
 mod ready_made;
@@ -16,6 +17,7 @@ extendr_module! {
     mod gibbsr;
     use bugs_engine;
     use callbacks;
+    use diagnostics;
     use checkpoint;
     use numerics;
     use ready_made;

@@ -3,6 +3,8 @@
 mod session;
 mod states;
 
+pub use session::interrupt_is_pending;
+
 use crate::values::Fields;
 use extendr_api::{Conversions, Length, List, Robj, Strings, list};
 use mcmc::runner::{Outcome, Runner, Schedule, Task};
