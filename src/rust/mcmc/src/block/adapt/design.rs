@@ -7,59 +7,66 @@ pub const SOLVER_STEPS: usize = 12;
 
 pub struct Design {
     pub features: Vec<Feature>,
+    /// How many of the first coordinates may shift the later ones linearly.
+    pub leaning: usize,
     /// Smooth functions, at the warp's knots, that its log slope is a sum of.
     pub warp_basis: Vec<Vec<f64>>,
     pub points: usize,
     pub iterations: usize,
 }
 
-/// How many coordinates get a line and square, products with each other, and levelling features;
-/// then the size of the warps' basis, and the fewest iterations worth making.
-const LEVELS: [[usize; 5]; 5] = [
-    [6, 5, 3, 6, 6],
-    [8, 6, 1, 4, 4],
-    [4, 3, 0, 3, 3],
-    [1, 0, 0, 2, 2],
-    [0, 0, 0, 1, 2],
+/// How many of the first coordinates act on the later ones in each way, and how flexible the warps are.
+struct Level {
+    leaning: usize,
+    bending: usize,
+    paired: usize,
+    levelling: usize,
+    warp_terms: usize,
+    fewest_iterations: usize,
+}
+
+#[rustfmt::skip]
+const LEVELS: [Level; 5] = [
+    Level { leaning: 64, bending: 6, paired: 5, levelling: 3, warp_terms: 6, fewest_iterations: 6 },
+    Level { leaning: 64, bending: 8, paired: 6, levelling: 1, warp_terms: 4, fewest_iterations: 4 },
+    Level { leaning: 64, bending: 4, paired: 3, levelling: 0, warp_terms: 3, fewest_iterations: 3 },
+    Level { leaning: 64, bending: 1, paired: 0, levelling: 0, warp_terms: 2, fewest_iterations: 2 },
+    Level { leaning: 1, bending: 1, paired: 0, levelling: 0, warp_terms: 2, fewest_iterations: 2 },
 ];
 
 impl Design {
     /// The richest design that `available` points can pin down within `budget` operations.
     pub fn affordable(leading: usize, available: usize, budget: f64) -> Option<Self> {
-        LEVELS.iter().find_map(
-            |&[bending, paired, levelling, warp_terms, fewest_iterations]| {
-                let mut features = Vec::new();
-                for i in 0..bending.min(leading - 1) {
-                    features.extend([Feature::Line(i), Feature::Product(i, i)]);
-                    features.extend(
-                        (0..i)
-                            .filter(|_| i < paired)
-                            .map(|j| Feature::Product(j, i)),
-                    );
-                    if i < levelling {
-                        features.extend([Feature::Sigmoid(i), Feature::Bump(i)]);
-                    }
+        LEVELS.iter().find_map(|level| {
+            let mut features = Vec::new();
+            for i in 0..level.bending.min(leading - 1) {
+                features.extend([Feature::Line(i), Feature::Product(i, i)]);
+                features.extend(
+                    (0..i)
+                        .filter(|_| i < level.paired)
+                        .map(|j| Feature::Product(j, i)),
+                );
+                if i < level.levelling {
+                    features.extend([Feature::Sigmoid(i), Feature::Bump(i)]);
                 }
-                let parameters: usize = (0..leading)
-                    .map(|j| 2 + j + 2 * usable(&features, j) + warp_terms)
-                    .sum();
-                let points = available.min(60 + 5 * parameters);
-                let cost = points
-                    * (leading * (70 + 8 * warp_terms) + parameters * (SOLVER_STEPS + 2) / 3);
-                let iterations = ((budget / cost as f64) as usize).min(18);
-                let needed = if bending == 0 {
-                    20 + 3 * parameters / 2
-                } else {
-                    20 + 3 * parameters
-                };
-                (points >= needed && iterations >= fewest_iterations).then(|| Self {
+            }
+            let width =
+                |j: usize| 2 + j.min(level.leaning) + 2 * usable(&features, j) + level.warp_terms;
+            let parameters: usize = (0..leading).map(width).sum();
+            let points = available.min(60 + 5 * parameters);
+            let cost = points
+                * (leading * (70 + 8 * level.warp_terms) + parameters * (SOLVER_STEPS + 2) / 3);
+            let iterations = ((budget / cost as f64) as usize).min(18);
+            (points >= 20 + 5 * parameters / 2 && iterations >= level.fewest_iterations).then(
+                || Self {
                     features,
-                    warp_basis: chebyshev_basis(warp_terms),
+                    leaning: level.leaning,
+                    warp_basis: chebyshev_basis(level.warp_terms),
                     points,
                     iterations,
-                })
-            },
-        )
+                },
+            )
+        })
     }
 }
 

@@ -9,6 +9,7 @@ mod observe;
 mod pool;
 mod regression;
 mod secants;
+mod solver;
 mod step;
 
 use super::frame::{Metric, Transport};

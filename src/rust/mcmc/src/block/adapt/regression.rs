@@ -4,9 +4,10 @@
 //! a sample's moments barely see, and its noise vanishes as the fit improves. Richard and Zhang (2007),
 //! "Efficient high-dimensional importance sampling"; here by Gauss-Newton with conjugate gradients.
 
-use super::design::{Design, SOLVER_STEPS, usable};
+use super::design::{Design, usable};
 use super::fit::product;
 use super::pool::Sample;
+use super::solver::{Block, combine, solve, take};
 use crate::block::frame::{Transport, Warp};
 use distributions::linalg::{axpy, dot};
 use distributions::vector;
@@ -85,17 +86,11 @@ struct Pass {
 ///
 /// The first stands for the normalising constant. Each coordinate then has, in turn, those of its
 /// offset, those of its log scale and those of its warp.
-struct Fit {
-    parameters: Vec<f64>,
+pub struct Fit {
+    pub parameters: Vec<f64>,
     passes: Vec<Pass>,
-    log_weights: Vec<f64>,
-    loss: f64,
-}
-
-/// A run of parameters whose derivatives at each point are `factor` times a column.
-struct Block<'a> {
-    factor: Vec<f64>,
-    columns: Vec<&'a [f64]>,
+    pub log_weights: Vec<f64>,
+    pub loss: f64,
 }
 
 pub struct Regression<'a> {
@@ -115,20 +110,6 @@ struct Problem<'a> {
     features: Vec<Vec<f64>>,
 }
 
-fn combine(columns: &[&[f64]], loadings: &[f64], out: &mut [f64]) {
-    out.fill(0.0);
-    columns
-        .iter()
-        .zip(loadings)
-        .for_each(|(column, loading)| axpy(*loading, column, out));
-}
-
-fn take<'a>(parameters: &mut &'a [f64], count: usize) -> &'a [f64] {
-    let (taken, rest) = parameters.split_at(count);
-    *parameters = rest;
-    taken
-}
-
 impl Problem<'_> {
     /// The columns of coordinate `j`'s offset and log scale.
     fn columns(&self, j: usize) -> [Vec<&[f64]>; 2] {
@@ -136,7 +117,11 @@ impl Problem<'_> {
         let spread = || [&self.ones].into_iter().chain(features).map(Vec::as_slice);
         [
             spread()
-                .chain(self.residuals[..j].iter().map(Vec::as_slice))
+                .chain(
+                    self.residuals[..j.min(self.design.leaning)]
+                        .iter()
+                        .map(Vec::as_slice),
+                )
                 .collect(),
             spread().collect(),
         ]
@@ -250,92 +235,6 @@ impl Problem<'_> {
         }
         blocks
     }
-}
-
-/// `out = J' values`.
-fn gather(blocks: &[Block], values: &[f64], scratch: &mut [f64], out: &mut Vec<f64>) {
-    out.clear();
-    for block in blocks {
-        if block.columns.len() == 1 {
-            out.push(dot(&block.factor, values));
-            continue;
-        }
-        scratch
-            .iter_mut()
-            .zip(values)
-            .zip(&block.factor)
-            .for_each(|((out, value), factor)| *out = value * factor);
-        out.extend(block.columns.iter().map(|column| dot(column, scratch)));
-    }
-}
-
-/// `out = J loadings`.
-fn scatter(blocks: &[Block], mut loadings: &[f64], scratch: &mut [f64], out: &mut [f64]) {
-    out.fill(0.0);
-    for block in blocks {
-        let loadings = take(&mut loadings, block.columns.len());
-        if let [loading] = loadings {
-            axpy(*loading, &block.factor, out);
-            continue;
-        }
-        combine(&block.columns, loadings, scratch);
-        out.iter_mut()
-            .zip(&*scratch)
-            .zip(&block.factor)
-            .for_each(|((out, sum), factor)| *out += sum * factor);
-    }
-}
-
-/// The Gauss-Newton step, under a ridge of `ridge` times each parameter's own curvature.
-fn solve(blocks: &[Block], fit: &Fit, weights: &[f64], ridge: f64) -> Vec<f64> {
-    let mut curvatures = Vec::new();
-    for block in blocks {
-        let squares = product(&product(&block.factor, &block.factor), weights);
-        curvatures.extend(
-            block
-                .columns
-                .iter()
-                .map(|column| dot(&product(column, column), &squares) + 1e-9),
-        );
-    }
-    let mut ridges: Vec<f64> = curvatures
-        .iter()
-        .map(|curvature| ridge * curvature)
-        .collect();
-    ridges[0] = 0.0;
-    let (mut scratch, mut values) = (weights.to_vec(), product(weights, &fit.log_weights));
-    let (mut remainder, mut image) = (Vec::new(), Vec::new());
-    gather(blocks, &values, &mut scratch, &mut remainder);
-    axpy(-1.0, &product(&ridges, &fit.parameters), &mut remainder);
-
-    let (mut step, mut direction) = (vec![0.0; ridges.len()], vec![0.0; ridges.len()]);
-    let mut last_size = f64::INFINITY;
-    for _ in 0..SOLVER_STEPS.min(ridges.len()) {
-        let size: f64 = remainder
-            .iter()
-            .zip(&curvatures)
-            .map(|(value, curvature)| value * value / curvature)
-            .sum();
-        if size.is_nan() || size < 1e-3 * fit.loss {
-            break;
-        }
-        for ((direction, value), curvature) in direction.iter_mut().zip(&remainder).zip(&curvatures)
-        {
-            *direction = value / curvature + size / last_size * *direction;
-        }
-        last_size = size;
-        scatter(blocks, &direction, &mut scratch, &mut values);
-        values
-            .iter_mut()
-            .zip(weights)
-            .for_each(|(value, weight)| *value *= weight);
-        gather(blocks, &values, &mut scratch, &mut image);
-        axpy(1.0, &product(&ridges, &direction), &mut image);
-        let length = size / dot(&direction, &image);
-        axpy(length, &direction, &mut step);
-        axpy(-length, &image, &mut remainder);
-    }
-    step
 }
 
 impl<'a> Regression<'a> {
@@ -452,9 +351,15 @@ impl<'a> Regression<'a> {
             .enumerate()
         {
             let count = usable(&design.features, j);
-            let [offset, shift, lean, log_scale, spread, _] =
-                [1, count, j, 1, count, design.warp_basis.len()]
-                    .map(|count| take(&mut rest, count).to_vec());
+            let [offset, shift, lean, log_scale, spread, _] = [
+                1,
+                count,
+                j.min(design.leaning),
+                1,
+                count,
+                design.warp_basis.len(),
+            ]
+            .map(|count| take(&mut rest, count).to_vec());
             let slopes = pass
                 .warp
                 .slopes()
