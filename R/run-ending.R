@@ -1,6 +1,12 @@
 # How a run ends: with a fit, or with a condition that keeps what there is of one.
 
 conclude <- function(trail, sampler, schedule, run, class = NULL, model = list()) {
+  if (isTRUE(trail$retuned)) {
+    message(
+      "This version of gibbsr samples the model in another way than the one that began the run, ",
+      "so the chains warmed up again from where they had stopped. The posterior is the same."
+    )
+  }
   failed <- has_failed(trail)
   survivors <- trail
   survivors$chains <- trail$chains[!failed]

@@ -87,6 +87,7 @@ run_leg <- function(sampler, trail, schedule, cores, bar, end = schedule$end, se
   trail$chains[sound] <- Map(extend_chain, chains, outcome$chains)
   refused <- any(vapply(outcome$chains, could_not_start, NA))
   trail$ending <- if (refused) "refused" else outcome$ending
+  trail$retuned <- isTRUE(trail$retuned) || any(unlist(lapply(outcome$chains, `[[`, "retuned")))
   trail$columns <- outcome$columns %||% trail$columns
   trail$details <- outcome$details %||% trail$details
   trail

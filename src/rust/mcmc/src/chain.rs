@@ -54,6 +54,12 @@ pub trait Chain {
     /// Takes up what [`Chain::save`] stored.
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Failure>;
 
+    /// False if [`Chain::restore`] took the values but could not use the tuning, as when an earlier
+    /// release stored it. The runner then repeats the warm-up, uncounted, before the chain goes on.
+    fn is_tuned(&self) -> bool {
+        true
+    }
+
     /// Adds figures about the run for the user, such as acceptance rates and divergences.
     fn report(&self, _figures: &mut Snapshot) {}
 }

@@ -1,4 +1,4 @@
-//! Runs the job that R's `new_job()` describes, with whatever chains an entry point supplies.
+//! Runs the job that R's `run_here()` describes, with whatever chains an entry point supplies.
 
 mod session;
 mod states;

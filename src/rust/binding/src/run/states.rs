@@ -57,7 +57,8 @@ pub fn outcome_to_list(outcome: Outcome, draws: Robj) -> Robj {
         state = or_null(outcome.state.map(state_to_list)),
         report = snapshot_to_list(&outcome.report),
         failure = or_null(outcome.failure.as_ref().map(message)),
-        started = outcome.started
+        started = outcome.started,
+        retuned = outcome.retuned
     )
     .into()
 }

@@ -3,6 +3,7 @@
 use super::recorder::Recorder;
 use super::{ChainState, Moments, Outcome, Runner, Task, catch_panic, generator};
 use crate::{Chain, Failure, Generator, Snapshot, Sweep};
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 /// Long enough that changing chains does not churn the cache, short enough to feel instant.
@@ -16,6 +17,8 @@ pub(super) struct LiveChain<'a, C> {
     chain: C,
     generator: Generator,
     sweeps: u64,
+    /// The warm-up sweeps that a chain restored without its tuning has yet to repeat.
+    repeats: Range<u64>,
     recorder: Recorder<'a>,
     failure: Option<Failure>,
 }
@@ -56,6 +59,7 @@ impl<'a, C: Chain> LiveChain<'a, C> {
             chain.restore(&state.values)?;
             (sweeps, generator, moments) = (state.sweeps, state.generator, state.moments);
         }
+        let untuned = if chain.is_tuned() { 0 } else { sweeps };
         let rows = runner.schedule.rows_after(sweeps);
         let moments = moments.of_width(runner.running)?;
         Ok(Self {
@@ -63,6 +67,7 @@ impl<'a, C: Chain> LiveChain<'a, C> {
             chain,
             generator,
             sweeps,
+            repeats: 0..untuned.min(runner.schedule.warmup),
             recorder: Recorder::new(task.draws, rows, runner.stored, moments),
             failure: None,
         })
@@ -85,6 +90,13 @@ impl<'a, C: Chain> LiveChain<'a, C> {
 
     fn sweep_for_a_turn(&mut self) -> Result<(), Failure> {
         let started = Instant::now();
+        while !self.repeats.is_empty() {
+            self.sweep(self.repeats.start)?;
+            self.repeats.start += 1;
+            if started.elapsed() >= TURN || self.runner.is_stopped() {
+                return Ok(());
+            }
+        }
         let (mut stride, mut elapsed) = (1, Duration::ZERO);
         while elapsed < TURN && self.has_work() && !self.runner.is_stopped() {
             self.sweep_until(self.runner.schedule.end.min(self.sweeps + stride))?;
@@ -102,11 +114,7 @@ impl<'a, C: Chain> LiveChain<'a, C> {
         let schedule = self.runner.schedule;
         let mut next_kept = schedule.next_kept(self.sweeps);
         while self.sweeps < end {
-            let sweep = Sweep {
-                index: self.sweeps,
-                warmup: schedule.warmup,
-            };
-            self.chain.sweep(&mut self.generator, sweep)?;
+            self.sweep(self.sweeps)?;
             if self.sweeps + 1 == next_kept {
                 self.recorder.record(&mut self.chain)?;
                 next_kept += schedule.thin;
@@ -116,6 +124,13 @@ impl<'a, C: Chain> LiveChain<'a, C> {
         Ok(())
     }
 
+    #[inline]
+    fn sweep(&mut self, index: u64) -> Result<(), Failure> {
+        let warmup = self.runner.schedule.warmup;
+        let sweep = Sweep { index, warmup };
+        self.chain.sweep(&mut self.generator, sweep)
+    }
+
     pub fn finish(self) -> Outcome {
         let (rows, moments) = self.recorder.finish();
         let mut outcome = Outcome {
@@ -123,9 +138,10 @@ impl<'a, C: Chain> LiveChain<'a, C> {
             sweeps: self.sweeps,
             failure: self.failure,
             started: true,
+            retuned: self.repeats.start > 0,
             ..Outcome::default()
         };
-        if outcome.failure.is_none() {
+        if outcome.failure.is_none() && self.repeats.is_empty() {
             let mut values = Snapshot::default();
             self.chain.save(&mut values);
             self.chain.report(&mut outcome.report);

@@ -57,11 +57,13 @@ pub struct Outcome {
     pub rows: usize,
     /// How many sweeps the chain has completed in its life.
     pub sweeps: u64,
-    /// `None` if the chain never started, or stopped in the middle of a sweep.
+    /// `None` if the chain never started, or stopped within a sweep or a repeated warm-up.
     pub state: Option<ChainState>,
     pub report: Snapshot,
     pub failure: Option<Failure>,
     pub started: bool,
+    /// Whether it repeated warm-up sweeps, because its stored tuning was of no use.
+    pub retuned: bool,
 }
 
 /// What the chains of one run share.

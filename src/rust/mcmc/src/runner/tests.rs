@@ -12,6 +12,7 @@ struct Walk {
     fails_at: Option<u64>,
     panics_at: Option<u64>,
     pause: Duration,
+    untuned: bool,
 }
 
 impl Chain for Walk {
@@ -41,6 +42,10 @@ impl Chain for Walk {
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Failure> {
         snapshot.read("position", std::slice::from_mut(&mut self.position))
+    }
+
+    fn is_tuned(&self) -> bool {
+        !self.untuned
     }
 }
 
@@ -180,4 +185,36 @@ fn a_stopped_run_leaves_every_chain_advanced_and_able_to_continue() {
             assert_eq!(joined, expected_positions(chain));
         }
     }
+}
+
+fn untuned_walk(_: usize, _: &mut Generator) -> Result<Walk, Failure> {
+    Ok(Walk {
+        untuned: true,
+        ..Walk::default()
+    })
+}
+
+#[test]
+fn a_chain_restored_without_its_tuning_repeats_its_warmup_uncounted() {
+    for end in [4, 400] {
+        let cut = Schedule { end, ..SCHEDULE };
+        let (head, before) = run(cut, vec![None], 1, plain_walk, u64::MAX).remove(0);
+        let mut state = before.state.clone().unwrap();
+        let (tail, after) = run(SCHEDULE, vec![before.state], 1, untuned_walk, u64::MAX).remove(0);
+        assert!(after.retuned && !before.retuned);
+        assert_eq!((head.len() + tail.len(), after.sweeps), (300, 910));
+
+        let steps = (0..end.min(10)).map(|_| 2.0 * f64::from(state.generator.next_u32()));
+        let position = state.values.get("position").unwrap()[0] + steps.sum::<f64>();
+        state.values.put("position", [position]);
+        let (expected, _) = run(SCHEDULE, vec![Some(state)], 1, plain_walk, u64::MAX).remove(0);
+        assert_eq!(tail, expected);
+    }
+}
+
+#[test]
+fn a_state_is_not_stored_as_tuned_before_it_is() {
+    let (_, finished) = run(SCHEDULE, vec![None], 1, plain_walk, u64::MAX).remove(0);
+    let (_, idle) = run(SCHEDULE, vec![finished.state], 1, untuned_walk, u64::MAX).remove(0);
+    assert!(idle.state.is_none() && idle.failure.is_none());
 }
