@@ -10,6 +10,7 @@ mkdir -p "$repository/src/contrib"
 touch "$repository/src/contrib/PACKAGES"
 echo "options(repos = c(CRAN = 'file://$repository'))" >"$repository/profile"
 
+export R_CRAN_WEB="file://$repository" R_CRAN_SRC="file://$repository"
 R_PROFILE_USER="$repository/profile" _R_CHECK_CRAN_INCOMING_REMOTE_=false \
   _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran --no-manual "$@"
 ! grep -E '^Status:.*(ERROR|WARNING)' gibbsr.Rcheck/00check.log

@@ -2,17 +2,22 @@
 # Installs what is missing on Debian and Ubuntu, and elsewhere says what to install.
 # Usage: tools/dependencies.sh run|test|develop. Each level includes those before it.
 set -eu
+cd "$(dirname "$0")/.."
+
+suggested=$(sed -n '/^Suggests:/,/^[^ ]/s/^  *\([[:alnum:].]*\).*/\1/p' DESCRIPTION)
+for_vignettes='knitr|rmarkdown|rstan'
 
 # Programs are written command:debian-package.
 programs="cc:build-essential R:r-base-dev"
 packages="coda"
 if [ "$1" != run ]; then
   programs="$programs jags:jags"
-  packages="$packages bayesplot callr future loo MASS posterior rjags testthat tibble withr"
+  packages="$packages $(echo "$suggested" | grep -vxE "$for_vignettes")"
 fi
 if [ "$1" = develop ]; then
   programs="$programs checkbashisms:devscripts git:git pandoc:pandoc qpdf:qpdf valgrind:valgrind"
-  packages="$packages jsonlite knitr lintr rmarkdown roxygen2 rstan"
+  packages="$packages $(echo "$suggested" | grep -xE "$for_vignettes")"
+  packages="$packages jsonlite lintr pkgdown remotes roxygen2"
 fi
 
 missing="" debian=""
