@@ -24,8 +24,8 @@ self_contained <- function(x, copies = utils::hashtab("address")) {
 
 # Namespaces are saved by name, and found again in any process.
 is_shared_environment <- function(scope) {
-  is.null(scope) || isNamespace(scope) || identical(scope, baseenv()) ||
-    identical(scope, emptyenv())
+  is.null(scope) || identical(scope, baseenv()) || identical(scope, emptyenv()) ||
+    (isNamespace(scope) && identical(scope, asNamespace(getNamespaceName(scope))))
 }
 
 copy_scope <- function(scope, names, copies) {

@@ -29,7 +29,7 @@ new_fit <- function(trail, sampler, schedule, seed, class, model) {
     ending = describe_ending(trail, rows)
   )
   class(fit) <- c(class, "gibbsr_fit", "mcmc.list")
-  if (rows > 0) complete_fit(fit) else fit
+  if (rows > 0) complete_derived(fit) else fit
 }
 
 describe_ending <- function(trail, rows) {
@@ -38,12 +38,6 @@ describe_ending <- function(trail, rows) {
   }
   paste("The run was interrupted at", in_full(rows), "draws a chain. `resume()` continues it.")
 }
-
-# The last step in making a fit, for samplers that have something to add.
-complete_fit <- function(fit) UseMethod("complete_fit")
-
-#' @export
-complete_fit.default <- function(fit) fit
 
 as_fit <- function(x, name = "fit") {
   if (missing(x)) abort_missing(name)

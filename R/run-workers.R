@@ -27,6 +27,14 @@ submit <- function(f, arguments) {
   )
 }
 
+# Errors wait until every future is collected, since one that is left can jam the next plan.
+value_or_error <- function(future) tryCatch(future::value(future), error = identity)
+
+raise_first_error <- function(values) {
+  for (value in values) if (inherits(value, "error")) stop(value)
+  values
+}
+
 # lapply(), on the workers of the future plan if there is one.
 map_on_plan <- function(x, f, ...) {
   if (!has_future_plan() || length(x) == 0) {
@@ -37,7 +45,7 @@ map_on_plan <- function(x, f, ...) {
   tryCatch(
     {
       futures <- lapply(shares, function(share) submit(lapply, c(list(X = x[share]), arguments)))
-      do.call(c, lapply(futures, future::value))
+      do.call(c, raise_first_error(lapply(futures, value_or_error)))
     },
     FutureError = function(error) {
       abort("A worker was lost. ", conditionMessage(error), data = list(parent = error))
@@ -55,7 +63,8 @@ run_on_plan <- function(sampler, chains, job) {
     if (inherits(futures[[i]], "error")) {
       return(lost(futures[[i]]))
     }
-    tryCatch(future::value(futures[[i]]), FutureError = lost)
+    outcome <- value_or_error(futures[[i]])
+    if (inherits(outcome, "FutureError")) lost(outcome) else outcome
   }
   # Chains that wait for a worker must not find the time limit spent.
   job$seconds <- job$seconds / ceiling(length(chains) / min(length(chains), future::nbrOfWorkers()))
@@ -92,7 +101,7 @@ run_in_forks <- function(sampler, chains, job, progress) {
       return(lost_outcome("It ended without a result.", length(share)))
     }
     for (condition in result$warnings) warning(condition)
-    if (inherits(result$value, "error")) stop(result$value) else result$value
+    result$value
   }, results, shares))
 }
 
@@ -143,6 +152,7 @@ lost_outcome <- function(reason, chains = 1) {
 }
 
 merge_outcomes <- function(outcomes) {
+  raise_first_error(outcomes)
   field <- function(name) Filter(Negate(is.null), lapply(outcomes, `[[`, name))
   list(
     chains = do.call(c, field("chains")),

@@ -23,6 +23,17 @@ expect_same_draws <- function(actual, expected) {
   testthat::expect_identical(lapply(actual, identity), lapply(expected, identity))
 }
 
+# Two runs of 300 draws, with a round trip through bytes between them, equal one of 600.
+expect_resumes <- function(sampler) {
+  run <- function(draws) sampler(draws = draws, warmup = 100, chains = 2, thin = 2, seed = 5)
+  whole <- run(600)
+  resumed <- resume(unserialize(serialize(run(300), NULL)), 300)
+  expect_same_draws(resumed, whole)
+  testthat::expect_identical(class(resumed), class(whole))
+  testthat::expect_identical(fit_reports(resumed), fit_reports(whole))
+  testthat::expect_identical(fit_states(resumed), fit_states(whole))
+}
+
 # Starts `work(...)` in a new R process that has the package and these helpers.
 start_process <- function(work, ..., start = callr::r_bg) {
   testthat::skip_on_cran()
@@ -47,3 +58,15 @@ wait_until <- function(condition, seconds = 120) {
 }
 
 file_bytes <- function(path) readBin(path, "raw", file.size(path))
+
+# Sets a future plan on a cluster of new R processes, until the calling test ends.
+local_workers <- function(count = 2, frame = parent.frame()) {
+  testthat::skip_on_cran()
+  testthat::skip_if_not_installed("future")
+  cluster <- parallel::makeCluster(count)
+  previous <- future::plan(future::cluster, workers = cluster)
+  withr::defer(envir = frame, {
+    future::plan(previous)
+    for (i in seq_len(count)) try(parallel::stopCluster(cluster[i]), silent = TRUE)
+  })
+}

@@ -49,3 +49,8 @@ test_that("a fingerprint follows code and data, but not layout, byte code or cou
   expect_false(fingerprint(make(c(1L, 2L, 4L))) == original)
   expect_false(fingerprint(make(1:3, text = sub("*", "+", spaced, fixed = TRUE))) == original)
 })
+
+test_that("a copy holds the helpers in testthat's imitation of a package's namespace", {
+  copy <- unserialize(serialize(self_contained(function() wait_until(function() TRUE)), NULL))
+  expect_null(copy())
+})

@@ -1,0 +1,17 @@
+test_that("columns are gathered into arrays by their indices", {
+  columns <- c("b[2,3]", "a", "b[1,1]", "v[2]", "v[1]", "poly(x, 2)1", "w", "w[1]")
+  chain <- function(start) coda::mcmc(matrix(start + 1:16, 2, dimnames = list(NULL, columns)))
+  fit <- coda::mcmc.list(chain(0), chain(100))
+  draws <- draws_by_variable(fit)
+  expect_named(draws, c("b", "a", "v", "poly(x, 2)1", "w", "w[1]"))
+  expect_identical(draws$a, c(3, 4, 103, 104))
+  expect_identical(dim(draws$b), c(4L, 2L, 3L))
+  expect_identical(draws$b[, 2, 3], c(1, 2, 101, 102))
+  expect_true(all(is.na(draws$b[, 2, 1])))
+  expect_identical(draws$v[1, ], c(9, 7))
+
+  by_chain <- draws_by_variable(fit, c("b", "a"), by_chain = TRUE)
+  expect_identical(by_chain$a, cbind(c(3, 4), c(103, 104)))
+  expect_identical(by_chain$b[, 2, 1, 1], c(105, 106))
+  expect_error(draws_by_variable(fit, "z"), "not \"z\"", class = "gibbsr_error")
+})
