@@ -27,6 +27,11 @@ submit <- function(f, arguments) {
   )
 }
 
+lost_worker_advice <- function(error) {
+  reason <- sub(" Post-mortem diagnostic.*", "", conditionMessage(error))
+  paste0("Set the plan again to replace it.\nfuture says: ", reason)
+}
+
 # Errors wait until every future is collected, since one that is left can jam the next plan.
 value_or_error <- function(future) tryCatch(future::value(future), error = identity)
 
@@ -48,16 +53,16 @@ map_on_plan <- function(x, f, ...) {
       do.call(c, raise_first_error(lapply(futures, value_or_error)))
     },
     FutureError = function(error) {
-      abort("A worker was lost. ", conditionMessage(error), data = list(parent = error))
+      abort("A worker was lost. ", lost_worker_advice(error), data = list(parent = error))
     }
   )
 }
 
-# One future a chain, so that a lost worker takes only the chain that it was running.
+# One future a chain, so that a lost worker takes no chain that has finished.
 run_on_plan <- function(sampler, chains, job) {
   sampler <- portable_sampler(sampler)
   futures <- outcomes <- vector("list", length(chains))
-  lost <- function(error) lost_outcome(conditionMessage(error))
+  lost <- function(error) lost_outcome(lost_worker_advice(error))
   not_run <- list(chains = list(list()), ending = "interrupted")
   collect <- function(i) {
     if (inherits(futures[[i]], "error")) {
