@@ -8,7 +8,7 @@ TARBALL := gibbsr_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 
 .NOTPARALLEL:
 .PHONY: demo install dev test test-rust test-r lint lint-rust lint-r document
-.PHONY: release check readme gctorture valgrind
+.PHONY: release check installs readme gctorture valgrind
 
 demo: install
 	Rscript demo/coal.R
@@ -54,6 +54,9 @@ release:
 # Building the tarball has just knitted the vignettes.
 check: release
 	tools/check.sh --no-vignettes $(CHECK_ARGS) $(TARBALL)
+
+installs: release
+	Rscript tools/installs.R $(TARBALL)
 
 # This target and the next two use the installed package.
 readme:

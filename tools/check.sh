@@ -3,14 +3,22 @@
 # Usage: tools/check.sh [options of R CMD check] TARBALL
 set -eu
 
-# An empty repository stands in for CRAN, which the check would otherwise download the index of.
+# An index of the installed packages stands in for those of CRAN and Bioconductor.
 repository=$(mktemp -d)
 trap 'rm -rf "$repository"' EXIT
 mkdir -p "$repository/src/contrib"
-touch "$repository/src/contrib/PACKAGES"
+Rscript -e 'write.dcf(installed.packages()[, c("Package", "Version")])' \
+  >"$repository/src/contrib/PACKAGES"
 echo "options(repos = c(CRAN = 'file://$repository'))" >"$repository/profile"
+{
+  printf 'menu_name\tURL\tdefault\tsource\twin.binary\tmac.binary\n'
+  for name in CRAN BioCsoft BioCann BioCexp; do
+    printf '%s\t%s\t%s\tTRUE\tTRUE\tTRUE\tTRUE\n' $name $name "file://$repository"
+  done
+} >"$repository/repositories"
 
+export R_PROFILE_USER="$repository/profile" R_REPOSITORIES="$repository/repositories"
 export R_CRAN_WEB="file://$repository" R_CRAN_SRC="file://$repository"
-R_PROFILE_USER="$repository/profile" _R_CHECK_CRAN_INCOMING_REMOTE_=false \
-  _R_CHECK_SYSTEM_CLOCK_=false R CMD check --as-cran --no-manual "$@"
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+R CMD check --as-cran --no-manual "$@"
 ! grep -E '^Status:.*(ERROR|WARNING)' gibbsr.Rcheck/00check.log

@@ -17,7 +17,7 @@ jobs:
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: rustup component add clippy rustfmt
       - run: .ci/run
-      - run: make gctorture valgrind
+      - run: make gctorture valgrind installs
 
   platforms:
     strategy:
