@@ -3,12 +3,16 @@
 
 suppressPackageStartupMessages(library(gibbsr))
 
-# The value of `code` and the seconds it took. Sys.time() resolves microseconds, which
-# system.time() does not.
+# The processor time that this process has used, to the millisecond.
+cpu_seconds <- function() sum(proc.time()[1:2])
+
+# The value of `code`, and the `seconds` that it took on the clock and the `cpu` seconds it used.
 timed <- function(code) {
   started <- Sys.time()
+  used <- cpu_seconds()
   force(code)
-  list(value = code, seconds = as.double(Sys.time() - started, units = "secs"))
+  seconds <- as.double(Sys.time() - started, units = "secs")
+  list(value = code, seconds = seconds, cpu = cpu_seconds() - used)
 }
 
 # The mean and the lowest of bulk and tail ESS for each column of an mcmc.list or of one chain's
@@ -46,19 +50,20 @@ race <- function(samplers, rounds = 5) {
 }
 
 # A call that is over in milliseconds is repeated for a fifth of a second, and its mean time taken,
-# so that it pays its share of garbage collection.
+# so that it pays its share of garbage collection. Every sampler has one core, so processor time is
+# the clock's time less whatever other programs took.
 run_lap <- function(sampler, seed) {
   invisible(gc())
   calls <- 0
   lap <- timed({
-    until <- unclass(Sys.time()) + 0.2
-    while (calls == 0 || unclass(Sys.time()) < until) {
+    until <- cpu_seconds() + 0.2
+    while (calls == 0 || cpu_seconds() < until) {
       result <- sampler$run(seed)
       calls <- calls + 1
     }
     result
   })
-  list(seconds = lap$seconds / calls, judged = judge_draws(sampler$draws(lap$value)))
+  list(seconds = lap$cpu / calls, judged = judge_draws(sampler$draws(lap$value)))
 }
 
 # Speed counts only between samplers of the same posterior.
