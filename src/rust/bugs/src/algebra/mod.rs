@@ -1,0 +1,24 @@
+//! Scalar expressions, stored once each, on which the compiler and the planner do algebra.
+//!
+//! Nothing here runs during a sweep: [`crate::batch`] turns expressions into vector instructions.
+
+mod build;
+mod evaluate;
+mod facts;
+mod logarithm;
+mod matrix;
+mod operation;
+mod rewrite;
+mod routine;
+mod store;
+mod sum;
+
+pub use build::option_number;
+pub use evaluate::Evaluator;
+pub use facts::Facts;
+pub use matrix::packed_index;
+pub use operation::{Binary, Unary, times};
+pub use rewrite::{Substitution, Users};
+pub use routine::{Routine, Scratch};
+pub use store::{Graph, Id, Op, Scalar};
+pub use sum::Sum;

@@ -1,0 +1,241 @@
+//! Linear combinations of nodes, gathered term by term.
+
+use super::{Binary, Graph, Id, Op, Scalar};
+use rustc_hash::FxHashMap;
+use std::collections::BinaryHeap;
+
+/// Longer linear nodes stay whole inside others, or running totals would grow quadratically.
+const LONGEST_INLINED: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub struct Sum {
+    pub constant: f64,
+    pub terms: Vec<(Id, f64)>,
+}
+
+impl Sum {
+    pub fn of(constant: f64) -> Self {
+        Self {
+            constant,
+            terms: Vec::new(),
+        }
+    }
+
+    /// Adds a finite `coefficient` times `scalar`.
+    pub fn add(&mut self, graph: &Graph, coefficient: f64, scalar: Scalar) {
+        match scalar.node() {
+            _ if coefficient == 0.0 => {}
+            None => self.constant += coefficient * scalar.number(),
+            Some(id) => match graph.linear(id) {
+                Some((constant, terms)) if terms.len() <= LONGEST_INLINED => {
+                    self.constant += coefficient * constant;
+                    self.terms
+                        .extend(terms.map(|(node, by)| (node, coefficient * by)));
+                }
+                _ => self.terms.push((id, coefficient)),
+            },
+        }
+    }
+
+    /// Adds `coefficient * a * b`.
+    pub fn add_product(&mut self, graph: &mut Graph, coefficient: f64, a: Scalar, b: Scalar) {
+        let (by, product) = graph.scaled_product(a, b);
+        self.add(graph, coefficient * by, product);
+    }
+
+    /// Sorts the terms by node and merges those that repeat.
+    pub fn merge(&mut self) {
+        self.terms.sort_by_key(|term| term.0);
+        self.terms.dedup_by(|later, kept| {
+            let same = later.0 == kept.0;
+            if same {
+                kept.1 += later.1;
+            }
+            same
+        });
+        self.terms.retain(|term| term.1 != 0.0);
+    }
+
+    /// Merges the terms and opens every linear node among them, however long.
+    pub fn flatten(&mut self, graph: &Graph) {
+        let is_linear = |id: Id| graph.op(id) == Op::Linear;
+        let mut weights: FxHashMap<Id, f64> = FxHashMap::default();
+        for (id, coefficient) in self.terms.extract_if(.., |term| is_linear(term.0)) {
+            *weights.entry(id).or_default() += coefficient;
+        }
+        // Latest first, so that a node's weight is complete before it is opened.
+        let mut pending: BinaryHeap<Id> = weights.keys().copied().collect();
+        while let Some(id) = pending.pop() {
+            let (weight, Some((constant, terms))) = (weights[&id], graph.linear(id)) else {
+                continue;
+            };
+            self.constant += weight * constant;
+            for (node, by) in terms {
+                if !is_linear(node) {
+                    self.terms.push((node, weight * by));
+                    continue;
+                }
+                *weights.entry(node).or_insert_with(|| {
+                    pending.push(node);
+                    0.0
+                }) += weight * by;
+            }
+        }
+        self.merge();
+    }
+
+    pub fn finish(mut self, graph: &mut Graph) -> Scalar {
+        self.merge();
+        match self.terms[..] {
+            _ if self.terms.is_empty() || !self.constant.is_finite() => self.constant.into(),
+            [(node, 1.0)] if self.constant == 0.0 => node.into(),
+            _ => {
+                let mut operands = Vec::with_capacity(1 + 2 * self.terms.len());
+                operands.push(self.constant.into());
+                for &(node, coefficient) in &self.terms {
+                    operands.extend([Scalar::from(node), coefficient.into()]);
+                }
+                graph.intern(Op::Linear, &operands)
+            }
+        }
+    }
+
+    /// As [`Sum::finish`], with a factor that many products share taken out of them.
+    pub fn finish_factored(mut self, graph: &mut Graph) -> Scalar {
+        self.merge();
+        let factors = |graph: &Graph, id: Id| match *graph.operands(id) {
+            [a, b] if graph.op(id) == Op::Binary(Binary::Multiply) => a.node().zip(b.node()),
+            _ => None,
+        };
+        let mut uses: FxHashMap<Id, u32> = FxHashMap::default();
+        for (a, b) in self.terms.iter().filter_map(|term| factors(graph, term.0)) {
+            *uses.entry(a).or_default() += 1;
+            *uses.entry(b).or_default() += 1;
+        }
+        let mut products = Vec::new();
+        self.terms.retain(|&(id, coefficient)| {
+            let Some((a, b)) = factors(graph, id) else {
+                return true;
+            };
+            let (shared, other) = if uses[&a] >= uses[&b] { (a, b) } else { (b, a) };
+            let is_shared = uses[&shared] >= 8;
+            if is_shared {
+                products.push((shared, other, coefficient));
+            }
+            !is_shared
+        });
+        products.sort_by_key(|product| product.0);
+        for group in products.chunk_by(|a, b| a.0 == b.0) {
+            let mut inner = Self::default();
+            for &(_, other, coefficient) in group {
+                inner.add(graph, coefficient, other.into());
+            }
+            let inner = inner.finish(graph);
+            self.add_product(graph, 1.0, group[0].0.into(), inner);
+        }
+        self.finish(graph)
+    }
+}
+
+impl Graph {
+    /// The constant and the terms of a linear node.
+    pub fn linear(&self, id: Id) -> Option<(f64, impl ExactSizeIterator<Item = (Id, f64)> + '_)> {
+        let operands = (self.op(id) == Op::Linear).then(|| self.operands(id))?;
+        let term = move |pair: &[Scalar]| (pair[0].node().unwrap_or(id), pair[1].number());
+        Some((
+            operands[0].number(),
+            operands[1..].chunks_exact(2).map(term),
+        ))
+    }
+
+    /// Reads `scalar` as `constant + coefficient * node`, in that order.
+    pub fn affine(&self, scalar: Scalar) -> (f64, f64, Scalar) {
+        match self.view(scalar) {
+            Some((Op::Linear, &[constant, node, by])) => (constant.number(), by.number(), node),
+            _ => (0.0, 1.0, scalar),
+        }
+    }
+
+    /// Reads `scalar` as `coefficient * rest`, where `rest` is one for a finite number.
+    pub fn scaled(&self, scalar: Scalar) -> (f64, Scalar) {
+        match (scalar.value(), self.affine(scalar)) {
+            (Some(value), _) if value.is_finite() => (value, Scalar::ONE),
+            (_, (0.0, by, node)) => (by, node),
+            _ => (1.0, scalar),
+        }
+    }
+
+    pub fn combine(&mut self, constant: f64, terms: &[(f64, Scalar)]) -> Scalar {
+        let mut sum = Sum::of(constant);
+        for &(coefficient, scalar) in terms {
+            sum.add(self, coefficient, scalar);
+        }
+        sum.finish(self)
+    }
+
+    pub fn scale(&mut self, by: f64, x: Scalar) -> Scalar {
+        if by == 1.0 {
+            x
+        } else {
+            self.combine(0.0, &[(by, x)])
+        }
+    }
+
+    pub fn shift(&mut self, by: f64, x: Scalar) -> Scalar {
+        self.combine(by, &[(1.0, x)])
+    }
+
+    pub fn plus(&mut self, a: Scalar, b: Scalar) -> Scalar {
+        self.combine(0.0, &[(1.0, a), (1.0, b)])
+    }
+
+    pub fn minus(&mut self, a: Scalar, b: Scalar) -> Scalar {
+        self.combine(0.0, &[(1.0, a), (-1.0, b)])
+    }
+
+    pub fn one_minus(&mut self, x: Scalar) -> Scalar {
+        self.combine(1.0, &[(-1.0, x)])
+    }
+
+    /// Notes that these variables sum to one.
+    pub fn declare_simplex(&mut self, members: &[Scalar]) {
+        let members: Vec<Scalar> = members
+            .iter()
+            .copied()
+            .filter(|m| m.node().is_some())
+            .collect();
+        if let Some(first) = members.first().and_then(|member| member.node()) {
+            self.simplexes.insert(first, members);
+        }
+    }
+
+    /// The sum of the values, which is one for a simplex, even one chosen by an index.
+    pub fn total(&mut self, values: &[Scalar]) -> Scalar {
+        let nonzero = || values.iter().filter(|&&value| value != Scalar::ZERO);
+        let first = nonzero().next().and_then(|value| value.node());
+        let simplex = first.and_then(|first| self.simplexes.get(&first));
+        if simplex.is_some_and(|members| members.iter().eq(nonzero())) {
+            return Scalar::ONE;
+        }
+        if let Some((Op::Select, model)) = first.and_then(|first| self.view(first.into())) {
+            let (index, from, length) = (model[0], model[1], model.len());
+            let is_alike = |value: &Scalar| match self.view(*value) {
+                Some((Op::Select, own)) => own.len() == length && own[..2] == [index, from],
+                _ => false,
+            };
+            if values.iter().all(is_alike) {
+                let totals: Vec<Scalar> = (2..length)
+                    .map(|option| {
+                        let nodes = values.iter().filter_map(|value| value.node());
+                        let row: Vec<Scalar> = nodes.map(|id| self.operands(id)[option]).collect();
+                        self.total(&row)
+                    })
+                    .collect();
+                return self.select(index, from.number(), &totals);
+            }
+        }
+        let mut sum = Sum::default();
+        values.iter().for_each(|&value| sum.add(self, 1.0, value));
+        sum.finish(self)
+    }
+}

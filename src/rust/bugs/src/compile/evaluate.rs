@@ -1,0 +1,169 @@
+//! Evaluates an expression for the instance at hand.
+
+use super::function_table::{Elementwise, Function};
+use super::resolve::{Kind, Node};
+use super::value::{Value, describe_shape, format_number, whole_number};
+use super::{Attempt, Compiler, Halt};
+use crate::algebra::{Binary, Scalar, Sum};
+use crate::diagnostic::Diagnostic;
+
+const MULTIPLY: Elementwise = Elementwise::Binary(Binary::Multiply);
+
+impl Compiler<'_> {
+    pub(super) fn evaluate(&mut self, node: &Node) -> Attempt<Value> {
+        let Some(memo) = node.memo else {
+            return self.evaluate_afresh(node);
+        };
+        if let Some((counters, value)) = &self.memos[memo] {
+            let mut pairs = counters.iter().zip(&self.counters).enumerate();
+            if pairs.all(|(depth, (then, now))| then == now || node.counters >> depth & 1 == 0) {
+                return Ok(value.clone());
+            }
+        }
+        let value = self.evaluate_afresh(node)?;
+        self.memos[memo] = Some((self.counters.clone(), value.clone()));
+        Ok(value)
+    }
+
+    fn evaluate_afresh(&mut self, node: &Node) -> Attempt<Value> {
+        let outcome = match &node.kind {
+            Kind::Number(value) => return Ok(Value::Scalar((*value).into())),
+            Kind::Counter(depth) => {
+                return Ok(Value::Scalar(f64::from(self.counters[*depth]).into()));
+            }
+            Kind::Read(access) => self.read(access),
+            Kind::Call(function, arguments) => self.call(*function, arguments),
+            Kind::Sum(terms) => {
+                let start = self.terms.len();
+                let outcome = self.sum(terms, start);
+                self.terms.truncate(start);
+                outcome
+            }
+        };
+        outcome.map_err(|mut halt| {
+            if let Halt::Error(error) = &mut halt {
+                error.span.get_or_insert(node.span);
+            }
+            halt
+        })
+    }
+
+    pub(super) fn evaluate_all(&mut self, nodes: &[Node]) -> Attempt<Vec<Value>> {
+        nodes.iter().map(|node| self.evaluate(node)).collect()
+    }
+
+    /// A term as a coefficient and a value, so that `b * x[i]` needs no node of its own.
+    fn term(&mut self, node: &Node) -> Attempt<(f64, Value)> {
+        let (Kind::Call(Function::Elementwise(MULTIPLY), factors), None) = (&node.kind, node.memo)
+        else {
+            return Ok((1.0, self.evaluate(node)?));
+        };
+        match [self.evaluate(&factors[0])?, self.evaluate(&factors[1])?] {
+            [Value::Scalar(a), Value::Scalar(b)] => {
+                let (by, product) = self.graph.scaled_product(a, b);
+                Ok((by, Value::Scalar(product)))
+            }
+            arrays => Ok((1.0, self.elementwise(MULTIPLY, &arrays)?)),
+        }
+    }
+
+    fn sum(&mut self, terms: &[(bool, Node)], start: usize) -> Attempt<Value> {
+        let (mut scalars, mut continuous, mut whole) = (true, false, true);
+        for (subtracts, node) in terms {
+            let (by, value) = self.term(node)?;
+            if let Value::Scalar(scalar) = value {
+                let facts = self.graph.facts(scalar);
+                (continuous, whole) = (continuous || facts.continuous, whole && facts.integer);
+            } else {
+                scalars = false;
+            }
+            self.terms.push((if *subtracts { -by } else { by }, value));
+        }
+        if scalars && (continuous || whole) {
+            let mut sum = Sum::default();
+            self.terms[start..]
+                .iter()
+                .for_each(|(by, value)| sum.add(&self.graph, *by, value.items()[0]));
+            return Ok(Value::Scalar(sum.finish(&mut self.graph)));
+        }
+        let mut total = Value::Scalar(Scalar::ZERO);
+        for at in start..self.terms.len() {
+            let (by, value) = self.terms[at].clone();
+            let term = self.elementwise(MULTIPLY, &[Value::Scalar(by.into()), value])?;
+            total = if at == start {
+                term
+            } else {
+                self.elementwise(Elementwise::Binary(Binary::Add), &[total, term])?
+            };
+        }
+        Ok(total)
+    }
+
+    pub(super) fn scalar(&mut self, node: &Node, role: &str) -> Attempt<Scalar> {
+        match self.evaluate(node)? {
+            Value::Scalar(scalar) => Ok(scalar),
+            array => Err(self.wrong_shape(node, role, "a single value", &array)),
+        }
+    }
+
+    pub(super) fn wrong_shape(
+        &mut self,
+        node: &Node,
+        role: &str,
+        wanted: &str,
+        value: &Value,
+    ) -> Halt {
+        let (subject, shape) = (self.describe(node), describe_shape(value.dims()));
+        let error = Diagnostic::new(format!(
+            "{role} must be {wanted}, but {subject} is {shape}."
+        ))
+        .at(node.span);
+        if wanted == "a single value" {
+            error.help("An index may be missing.")
+        } else {
+            error
+        }
+        .into()
+    }
+
+    /// A whole number that the data fix. `role` starts the sentence of an error.
+    pub(super) fn fixed_number(&mut self, node: &Node, role: &str) -> Attempt<i32> {
+        let scalar = self.scalar(node, role)?;
+        self.fixed(scalar, node, role)
+    }
+
+    pub(super) fn fixed_numbers(&mut self, node: &Node, role: &str) -> Attempt<Vec<i32>> {
+        let value = self.evaluate(node)?;
+        value
+            .items()
+            .iter()
+            .map(|&item| self.fixed(item, node, role))
+            .collect()
+    }
+
+    pub(super) fn fixed(&mut self, scalar: Scalar, node: &Node, role: &str) -> Attempt<i32> {
+        if let Some(number) = scalar.value().and_then(whole_number) {
+            return Ok(number);
+        }
+        let subject = self.describe(node);
+        let error = match scalar.value() {
+            Some(value) => Diagnostic::new(format!(
+                "{role} must be a whole number below 2^31, but {subject} is {}.",
+                format_number(value)
+            )),
+            None => Diagnostic::new(format!(
+                "{role} must be fixed by the data, but {subject} is random or missing."
+            ))
+            .help("Use the largest possible range, and switch its terms on and off with `step()`."),
+        };
+        Err(error.at(node.span).into())
+    }
+
+    /// Names an expression for a message: `site[3]`, with its backticks, or "it".
+    pub(super) fn describe(&mut self, node: &Node) -> String {
+        match &node.kind {
+            Kind::Read(access) => format!("`{}`", self.describe_access(access)),
+            _ => "it".into(),
+        }
+    }
+}

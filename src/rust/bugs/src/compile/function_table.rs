@@ -1,0 +1,167 @@
+//! The names of the language's functions, and how many arguments each takes.
+
+use crate::algebra::{Binary, Routine, Unary};
+use crate::law::Law;
+use distributions::Family;
+
+/// A function of scalars, applied element by element to arrays.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Elementwise {
+    Unary(Unary),
+    Binary(Binary),
+    /// A comparison with its operands the other way round.
+    Swapped(Binary),
+    And,
+    Cloglog,
+    Icloglog,
+    IfElse,
+    IntegerDivide,
+    LogFactorial,
+    Logit,
+    Modulo,
+    Negate,
+    Not,
+    NotEqual,
+    Or,
+    RoundDigits,
+    Step,
+    Density(Family),
+    Routine(Routine),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Function {
+    Elementwise(Elementwise),
+    Combine,
+    Dim,
+    Extreme(Binary),
+    InnerProduct,
+    Interpolate,
+    Interval,
+    Length,
+    LogDensity(Law),
+    Matrix(Routine),
+    MatrixProduct,
+    Mean,
+    Ordering(Routine),
+    Product,
+    Range,
+    Repeat,
+    Sd,
+    Sum,
+    Transpose,
+}
+
+const fn unary(op: Unary) -> Function {
+    Function::Elementwise(Elementwise::Unary(op))
+}
+
+/// Each name with its function and number of arguments; zero means one or more.
+const TABLE: &[(&str, Function, usize)] = &[
+    ("abs", unary(Unary::Abs), 1),
+    ("acos", unary(Unary::ArcCos), 1),
+    ("acosh", unary(Unary::ArcCosh), 1),
+    ("arccos", unary(Unary::ArcCos), 1),
+    ("arccosh", unary(Unary::ArcCosh), 1),
+    ("arcsin", unary(Unary::ArcSin), 1),
+    ("arcsinh", unary(Unary::ArcSinh), 1),
+    ("arctan", unary(Unary::ArcTan), 1),
+    ("arctanh", unary(Unary::ArcTanh), 1),
+    ("asin", unary(Unary::ArcSin), 1),
+    ("asinh", unary(Unary::ArcSinh), 1),
+    ("atan", unary(Unary::ArcTan), 1),
+    ("atanh", unary(Unary::ArcTanh), 1),
+    ("c", Function::Combine, 0),
+    ("cloglog", Function::Elementwise(Elementwise::Cloglog), 1),
+    ("cos", unary(Unary::Cos), 1),
+    ("cosh", unary(Unary::Cosh), 1),
+    ("dim", Function::Dim, 1),
+    ("dinterval", Function::Interval, 2),
+    ("dround", Function::Elementwise(Elementwise::RoundDigits), 2),
+    ("dsum", Function::Sum, 0),
+    (
+        "equals",
+        Function::Elementwise(Elementwise::Binary(Binary::Equal)),
+        2,
+    ),
+    ("exp", unary(Unary::Exp), 1),
+    ("icloglog", Function::Elementwise(Elementwise::Icloglog), 1),
+    ("ifelse", Function::Elementwise(Elementwise::IfElse), 3),
+    ("ilogit", unary(Unary::Ilogit), 1),
+    ("inprod", Function::InnerProduct, 2),
+    ("interp.lin", Function::Interpolate, 3),
+    ("inverse", Function::Matrix(Routine::Inverse), 1),
+    ("length", Function::Length, 1),
+    ("log", unary(Unary::Log), 1),
+    ("logdet", Function::Matrix(Routine::LogDeterminant), 1),
+    (
+        "logfact",
+        Function::Elementwise(Elementwise::LogFactorial),
+        1,
+    ),
+    ("loggam", unary(Unary::LogGamma), 1),
+    ("logit", Function::Elementwise(Elementwise::Logit), 1),
+    ("max", Function::Extreme(Binary::Max), 0),
+    ("mean", Function::Mean, 1),
+    ("mexp", Function::Matrix(Routine::MatrixExp), 1),
+    ("min", Function::Extreme(Binary::Min), 0),
+    ("order", Function::Ordering(Routine::Order), 1),
+    ("phi", unary(Unary::Phi), 1),
+    (
+        "pow",
+        Function::Elementwise(Elementwise::Binary(Binary::Power)),
+        2,
+    ),
+    ("probit", unary(Unary::Probit), 1),
+    ("prod", Function::Product, 0),
+    ("rank", Function::Ordering(Routine::Rank), 1),
+    ("rep", Function::Repeat, 2),
+    ("round", unary(Unary::Round), 1),
+    ("sd", Function::Sd, 1),
+    ("sin", unary(Unary::Sin), 1),
+    ("sinh", unary(Unary::Sinh), 1),
+    ("sort", Function::Ordering(Routine::Sort), 1),
+    ("sqrt", unary(Unary::Sqrt), 1),
+    ("step", Function::Elementwise(Elementwise::Step), 1),
+    ("sum", Function::Sum, 0),
+    ("t", Function::Transpose, 1),
+    ("tan", unary(Unary::Tan), 1),
+    ("tanh", unary(Unary::Tanh), 1),
+    ("trunc", unary(Unary::Trunc), 1),
+];
+
+pub const LINKS: [(&str, Elementwise); 4] = [
+    ("cloglog", Elementwise::Icloglog),
+    ("log", Elementwise::Unary(Unary::Exp)),
+    ("logit", Elementwise::Unary(Unary::Ilogit)),
+    ("probit", Elementwise::Unary(Unary::Phi)),
+];
+
+/// The functions other than those that each distribution brings.
+pub fn function_names() -> impl Iterator<Item = &'static str> {
+    TABLE.iter().map(|entry| entry.0)
+}
+
+/// The function of this name, and its number of arguments; zero means one or more.
+pub fn look_up(name: &str) -> Option<(Function, usize)> {
+    if let Some(&(_, function, arguments)) = TABLE.iter().find(|entry| entry.0 == name) {
+        return Some((function, arguments));
+    }
+    if let Some(stem) = name.strip_prefix("logdensity.") {
+        let law =
+            Law::from_name(&format!("d{stem}")).filter(|law| !law.is_observable_function())?;
+        return Some((Function::LogDensity(law), 1 + law.parameter_names().len()));
+    }
+    let (prefix, stem) = name.split_at_checked(1)?;
+    let family = Family::from_name(&format!("d{stem}"))?;
+    let function = match prefix {
+        "d" => Elementwise::Density(family),
+        "p" => Elementwise::Routine(Routine::Cdf(family)),
+        "q" => Elementwise::Routine(Routine::Quantile(family)),
+        _ => return None,
+    };
+    Some((
+        Function::Elementwise(function),
+        1 + family.parameter_names().len(),
+    ))
+}

@@ -1,0 +1,411 @@
+//! What each function of the language computes.
+
+use super::function_table::{Elementwise, Function};
+use super::resolve::Node;
+use super::value::{Value, describe_shape, same_shape};
+use super::{Attempt, Compiler, Halt, MAX_CELLS};
+use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary};
+use crate::diagnostic::Diagnostic;
+use crate::law::Law;
+use crate::network::{Statement, add_log_density};
+use distributions::Family;
+
+fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
+    let (a, b) = (describe_shape(a.dims()), describe_shape(b.dims()));
+    Diagnostic::new(format!(
+        "{what} do not fit together: one is {a} and the other is {b}."
+    ))
+    .into()
+}
+
+fn too_long() -> Halt {
+    Diagnostic::new(format!("This makes more than {MAX_CELLS} values.")).into()
+}
+
+fn truth(graph: &mut Graph, x: Scalar) -> Scalar {
+    let facts = graph.facts(x);
+    if facts.integer && facts.lower >= 0.0 && facts.upper <= 1.0 {
+        return x;
+    }
+    let is_zero = graph.binary(Binary::Equal, x, Scalar::ZERO);
+    graph.one_minus(is_zero)
+}
+
+fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
+    match function {
+        Elementwise::Unary(op) => graph.unary(op, x[0]),
+        Elementwise::Binary(op) => graph.binary(op, x[0], x[1]),
+        Elementwise::Swapped(op) => graph.binary(op, x[1], x[0]),
+        Elementwise::Negate => graph.scale(-1.0, x[0]),
+        Elementwise::Not => graph.binary(Binary::Equal, x[0], Scalar::ZERO),
+        Elementwise::Step => graph.binary(Binary::LessOrEqual, Scalar::ZERO, x[0]),
+        Elementwise::Logit => graph.logit(x[0]),
+        Elementwise::NotEqual => {
+            let equal = graph.binary(Binary::Equal, x[0], x[1]);
+            graph.one_minus(equal)
+        }
+        Elementwise::And | Elementwise::Or => {
+            let (a, b) = (truth(graph, x[0]), truth(graph, x[1]));
+            graph.binary(
+                if function == Elementwise::And {
+                    Binary::Multiply
+                } else {
+                    Binary::Max
+                },
+                a,
+                b,
+            )
+        }
+        Elementwise::IfElse => {
+            let condition = truth(graph, x[0]);
+            graph.select(condition, 0.0, &[x[2], x[1]])
+        }
+        Elementwise::Cloglog => {
+            let mut hazard = Sum::default();
+            hazard.add_log_complement(graph, -1.0, x[0]);
+            let hazard = hazard.finish(graph);
+            graph.log(hazard)
+        }
+        Elementwise::Icloglog => {
+            let hazard = graph.unary(Unary::Exp, x[0]);
+            let log_survival = graph.scale(-1.0, hazard);
+            let survival = graph.unary(Unary::Exp, log_survival);
+            graph.one_minus(survival)
+        }
+        Elementwise::LogFactorial => {
+            let next = graph.shift(1.0, x[0]);
+            graph.unary(Unary::LogGamma, next)
+        }
+        Elementwise::IntegerDivide | Elementwise::Modulo => {
+            let ratio = graph.divide(x[0], x[1]);
+            let quotient = graph.unary(Unary::Floor, ratio);
+            let removed = graph.multiply(quotient, x[1]);
+            if function == Elementwise::Modulo {
+                graph.minus(x[0], removed)
+            } else {
+                quotient
+            }
+        }
+        Elementwise::RoundDigits => {
+            let scale = graph.binary(Binary::Power, 10.0.into(), x[1]);
+            let scaled = graph.multiply(x[0], scale);
+            let rounded = graph.unary(Unary::Round, scaled);
+            graph.divide(rounded, scale)
+        }
+        Elementwise::Density(family) => {
+            let log = graph.call(Routine::LogDensity(family), x)[0];
+            graph.unary(Unary::Exp, log)
+        }
+        Elementwise::Routine(Routine::Cdf(Family::Normal)) => {
+            let (residual, root) = (graph.minus(x[0], x[1]), graph.unary(Unary::Sqrt, x[2]));
+            let standard = graph.multiply(residual, root);
+            graph.unary(Unary::Phi, standard)
+        }
+        Elementwise::Routine(routine) => graph.call(routine, x)[0],
+    }
+}
+
+/// Combines neighbours in rounds, so that a long reduction is a few wide batches.
+fn reduce(graph: &mut Graph, op: Binary, mut items: Vec<Scalar>, empty: f64) -> Scalar {
+    while items.len() > 1 {
+        let combine = |pair: &[Scalar]| {
+            pair[1..]
+                .iter()
+                .fold(pair[0], |a, &b| graph.binary(op, a, b))
+        };
+        items = items.chunks(2).map(combine).collect();
+    }
+    items.first().map_or(empty.into(), |&only| only)
+}
+
+fn inner_product(graph: &mut Graph, pairs: impl Iterator<Item = (Scalar, Scalar)>) -> Scalar {
+    let mut sum = Sum::default();
+    pairs.for_each(|(a, b)| sum.add_product(graph, 1.0, a, b));
+    sum.finish(graph)
+}
+
+fn mean(graph: &mut Graph, items: &[Scalar]) -> Scalar {
+    let total = graph.total(items);
+    graph.divide(total, (items.len() as f64).into())
+}
+
+fn standard_deviation(graph: &mut Graph, items: &[Scalar]) -> Scalar {
+    let centre = mean(graph, items);
+    let deviations: Vec<Scalar> = items
+        .iter()
+        .map(|&item| graph.minus(item, centre))
+        .collect();
+    let squares = inner_product(
+        graph,
+        deviations.iter().map(|&deviation| (deviation, deviation)),
+    );
+    let variance = graph.divide(squares, (items.len() as f64 - 1.0).into());
+    graph.unary(Unary::Sqrt, variance)
+}
+
+/// How many cutpoints lie below the value.
+fn interval_number(graph: &mut Graph, value: Scalar, cuts: &[Scalar]) -> Scalar {
+    let below: Vec<Scalar> = cuts
+        .iter()
+        .map(|&cut| graph.binary(Binary::Less, cut, value))
+        .collect();
+    graph.total(&below)
+}
+
+impl Compiler<'_> {
+    pub(super) fn elementwise(
+        &mut self,
+        function: Elementwise,
+        arguments: &[Value],
+    ) -> Attempt<Value> {
+        let mut scalars = [Scalar::ZERO; 5];
+        let mut element = |graph: &mut Graph, at: usize| {
+            for (scalar, argument) in scalars.iter_mut().zip(arguments) {
+                *scalar = if let Value::Scalar(only) = argument {
+                    *only
+                } else {
+                    argument.items()[at]
+                };
+            }
+            apply(graph, function, &scalars[..arguments.len()])
+        };
+        let mut arrays = arguments
+            .iter()
+            .filter(|argument| matches!(argument, Value::Array(_)));
+        let Some(first) = arrays.next() else {
+            return Ok(Value::Scalar(element(&mut self.graph, 0)));
+        };
+        if let Some(other) = arrays.find(|other| !same_shape(first.dims(), other.dims())) {
+            return Err(mismatch("The operands", first, other));
+        }
+        self.check_size(first.items().len())?;
+        let items = (0..first.items().len())
+            .map(|at| element(&mut self.graph, at))
+            .collect();
+        Ok(Value::shaped(first.dims().to_vec(), items))
+    }
+
+    pub(super) fn call(&mut self, function: Function, nodes: &[Node]) -> Attempt<Value> {
+        let numbers =
+            |values: &[usize]| Value::vector(values.iter().map(|&n| (n as f64).into()).collect());
+        match (function, nodes) {
+            (Function::Elementwise(function), [x]) => {
+                let x = self.evaluate(x)?;
+                self.elementwise(function, &[x])
+            }
+            (Function::Elementwise(function), [a, b]) => {
+                let arguments = [self.evaluate(a)?, self.evaluate(b)?];
+                self.elementwise(function, &arguments)
+            }
+            (Function::Dim, [x]) => Ok(numbers(&self.shape_of(x)?)),
+            (Function::Length, [x]) => Ok(numbers(&[self.shape_of(x)?.iter().product()])),
+            (Function::Range, [from, to]) => {
+                let (from, to) = (
+                    self.fixed_number(from, "A range's limit")?,
+                    self.fixed_number(to, "A range's limit")?,
+                );
+                if i64::from(to) - i64::from(from) >= MAX_CELLS as i64 {
+                    return Err(too_long());
+                }
+                Ok(Value::vector(
+                    (from..=to).map(|number| f64::from(number).into()).collect(),
+                ))
+            }
+            (Function::LogDensity(law), [x, parameters @ ..]) => {
+                self.log_density(law, x, parameters)
+            }
+            _ => {
+                let arguments = self.evaluate_all(nodes)?;
+                self.array_function(function, nodes, &arguments)
+            }
+        }
+    }
+
+    fn array_function(
+        &mut self,
+        function: Function,
+        nodes: &[Node],
+        arguments: &[Value],
+    ) -> Attempt<Value> {
+        if arguments
+            .iter()
+            .map(|argument| argument.items().len())
+            .sum::<usize>()
+            > MAX_CELLS
+        {
+            return Err(too_long());
+        }
+        let all = || {
+            arguments
+                .iter()
+                .flat_map(Value::items)
+                .copied()
+                .collect::<Vec<Scalar>>()
+        };
+        let (first, last, graph) = (
+            &arguments[0],
+            &arguments[arguments.len() - 1],
+            &mut self.graph,
+        );
+        let scalar = match function {
+            Function::Elementwise(function) => return self.elementwise(function, arguments),
+            Function::Combine => return Ok(Value::vector(all())),
+            Function::MatrixProduct => return self.matrix_product(first, last),
+            Function::Repeat => return self.repeat(first, &nodes[1]),
+            Function::Matrix(routine) => return self.matrix_function(routine, &nodes[0], first),
+            Function::Transpose => return self.transpose(&nodes[0], first),
+            Function::Sum => graph.total(&all()),
+            Function::Product => reduce(graph, Binary::Multiply, all(), 1.0),
+            Function::InnerProduct if first.items().len() != last.items().len() => {
+                return Err(mismatch("The arguments of `inprod`", first, last));
+            }
+            Function::InnerProduct => inner_product(
+                graph,
+                first
+                    .items()
+                    .iter()
+                    .copied()
+                    .zip(last.items().iter().copied()),
+            ),
+            _ if last.items().is_empty() => {
+                return Err(self.wrong_shape(
+                    &nodes[nodes.len() - 1],
+                    "The argument",
+                    "one or more values",
+                    last,
+                ));
+            }
+            Function::Ordering(routine) => {
+                return Ok(Value::vector(graph.call(routine, first.items())));
+            }
+            Function::Extreme(op) => reduce(graph, op, all(), f64::NAN),
+            Function::Mean => mean(graph, first.items()),
+            Function::Sd => standard_deviation(graph, first.items()),
+            _ if first.items().len() != 1 => {
+                return Err(self.wrong_shape(
+                    &nodes[0],
+                    "The first argument",
+                    "a single value",
+                    first,
+                ));
+            }
+            Function::Interval => interval_number(graph, first.items()[0], last.items()),
+            _ if arguments[1].items().len() != last.items().len() => {
+                return Err(mismatch("The points of `interp.lin`", &arguments[1], last));
+            }
+            _ => graph.call(Routine::Interpolate, &all())[0],
+        };
+        Ok(Value::Scalar(scalar))
+    }
+
+    fn log_density(&mut self, law: Law, x: &Node, nodes: &[Node]) -> Attempt<Value> {
+        let (value, mut parameters) = (self.evaluate(x)?, Vec::new());
+        let dims = self.gather_parameters(law, nodes, &mut parameters)?;
+        if !same_shape(&dims, value.dims()) {
+            return Err(self.wrong_shape(x, "The value", &describe_shape(&dims), &value));
+        }
+        if let Law::Univariate(family) = law {
+            // The value may be anything here, and only the crate's densities allow for that.
+            parameters.insert(0, value.items()[0]);
+            return Ok(Value::Scalar(
+                self.graph.call(Routine::LogDensity(family), &parameters)[0],
+            ));
+        }
+        let mut sum = Sum::default();
+        add_log_density(
+            &mut self.graph,
+            &mut sum,
+            Statement::unbounded(law, value.items(), &parameters),
+        );
+        Ok(Value::Scalar(sum.finish(&mut self.graph)))
+    }
+
+    fn repeat(&mut self, values: &Value, times: &Node) -> Attempt<Value> {
+        let (items, counts) = (
+            values.items(),
+            self.fixed_numbers(times, "The count of `rep`")?,
+        );
+        if counts.iter().any(|&count| count < 0)
+            || (counts.len() != 1 && counts.len() != items.len())
+        {
+            let message = "`rep` needs one count, or one for each value, and none may be negative.";
+            return Err(Diagnostic::new(message).at(times.span).into());
+        }
+        let total: usize = counts.iter().map(|&count| count as usize).sum();
+        match counts[..] {
+            _ if total > MAX_CELLS => Err(too_long()),
+            [_] if total * items.len() > MAX_CELLS => Err(too_long()),
+            [_] => Ok(Value::vector(items.repeat(total))),
+            _ => {
+                let runs = items
+                    .iter()
+                    .zip(counts)
+                    .flat_map(|(&item, count)| std::iter::repeat_n(item, count as usize));
+                Ok(Value::vector(runs.collect()))
+            }
+        }
+    }
+
+    fn transpose(&mut self, node: &Node, value: &Value) -> Attempt<Value> {
+        let (rows, columns) = match *value.dims() {
+            [rows] => (rows, 1),
+            [rows, columns] => (rows, columns),
+            _ => return Err(self.wrong_shape(node, "The argument of `t`", "a matrix", value)),
+        };
+        let items = (0..rows * columns).map(|at| value.items()[at / columns + at % columns * rows]);
+        Ok(Value::shaped(vec![columns, rows], items.collect()))
+    }
+
+    /// A vector is a row or a column, whichever fits.
+    fn matrix_product(&mut self, a: &Value, b: &Value) -> Attempt<Value> {
+        let (rows, inner, columns) = match (a.dims(), b.dims()) {
+            (&[n], &[m]) if n == m => (1, n, 1),
+            (&[n], &[m, columns]) if n == m => (1, n, columns),
+            (&[rows, n], &[m]) if n == m => (rows, n, 1),
+            (&[rows, n], &[m, columns]) if n == m => (rows, n, columns),
+            (&[rows], &[1, columns]) | (&[rows, 1] | &[rows @ 1], &[columns]) => (rows, 1, columns),
+            (&[rows], &[1]) => (rows, 1, 1),
+            _ => return Err(mismatch("The operands of `%*%`", a, b)),
+        };
+        self.check_size(rows.saturating_mul(columns).saturating_mul(inner.max(1)))?;
+        let mut entry = |at: usize| {
+            let pair = |k: usize| {
+                (
+                    a.items()[at % rows + k * rows],
+                    b.items()[k + at / rows * inner],
+                )
+            };
+            inner_product(&mut self.graph, (0..inner).map(pair))
+        };
+        let items = (0..rows * columns).map(&mut entry).collect();
+        Ok(if rows == 1 || columns == 1 {
+            Value::vector(items)
+        } else {
+            Value::shaped(vec![rows, columns], items)
+        })
+    }
+
+    fn matrix_function(&mut self, routine: Routine, node: &Node, matrix: &Value) -> Attempt<Value> {
+        if matrix.square_order().is_none_or(|order| order == 0) {
+            return Err(self.wrong_shape(node, "The argument", "a square matrix", matrix));
+        }
+        let items = match routine {
+            Routine::Inverse => self.graph.inverse(matrix.items()),
+            Routine::LogDeterminant => vec![self.graph.log_determinant(matrix.items())],
+            _ => self.graph.call(routine, matrix.items()),
+        };
+        if items[0] == Scalar::NAN {
+            let problem = if routine == Routine::LogDeterminant {
+                "not positive definite"
+            } else {
+                "singular or not finite"
+            };
+            return Err(Diagnostic::new(format!(
+                "This needs a valid matrix, but {} is {problem}.",
+                self.describe(node)
+            ))
+            .into());
+        }
+        Ok(Value::shaped(matrix.dims().to_vec(), items))
+    }
+}

@@ -1,0 +1,394 @@
+//! Binds each name in the syntax tree to a variable, a loop counter, a function or a law.
+
+use super::function_table::{Elementwise, Function, LINKS, function_names, look_up};
+use crate::algebra::Binary;
+use crate::diagnostic::{Diagnostic, Span, nearest};
+use crate::law::Law;
+use crate::syntax::tree::{self, BoundsKind, Expr, ExprKind, Name, Operator, Statement};
+use rustc_hash::FxHashMap;
+
+/// Each enclosing loop has one bit of [`Node::counters`].
+pub const MAX_LOOP_DEPTH: usize = 64;
+
+pub struct Node {
+    pub kind: Kind,
+    pub span: Span,
+    /// The loop counters that it depends on, by depth.
+    pub counters: u64,
+    pub memo: Option<usize>,
+}
+
+impl Node {
+    /// Whether this index is blank or a range, and so keeps its dimension.
+    pub fn spans(index: &Option<Self>) -> bool {
+        index
+            .as_ref()
+            .is_none_or(|node| matches!(node.kind, Kind::Call(Function::Range, _)))
+    }
+}
+
+pub enum Kind {
+    Number(f64),
+    Counter(usize),
+    Read(Access),
+    Call(Function, Vec<Node>),
+    Sum(Vec<(bool, Node)>),
+}
+
+pub struct Access {
+    pub variable: usize,
+    pub indices: Vec<Option<Node>>,
+    pub span: Span,
+}
+
+pub struct Loop {
+    pub counter: String,
+    pub values: Node,
+}
+
+pub struct Stochastic {
+    pub law: Law,
+    pub arguments: Vec<Node>,
+    pub bounds: Option<(BoundsKind, [Option<Node>; 2])>,
+}
+
+pub enum Definition {
+    Logical(Node),
+    Stochastic(Box<Stochastic>),
+}
+
+pub struct Relation {
+    pub target: Access,
+    pub definition: Definition,
+    /// The enclosing loops, outermost first.
+    pub loops: Vec<usize>,
+    pub span: Span,
+    /// The variables that it reads.
+    reads: Vec<usize>,
+}
+
+#[derive(Default)]
+pub struct Resolved {
+    pub names: Vec<String>,
+    /// For each variable, the relations that define it.
+    pub definitions: Vec<Vec<usize>>,
+    /// The extents given in the `var` block.
+    pub declared: FxHashMap<usize, (Vec<Node>, Span)>,
+    pub loops: Vec<Loop>,
+    pub relations: Vec<Relation>,
+    pub memos: usize,
+}
+
+impl Resolved {
+    /// The variables, each after those that it reads where there is such an order.
+    pub fn parents_first(&self) -> Vec<usize> {
+        let (mut order, mut seen) = (Vec::new(), vec![false; self.names.len()]);
+        let mut pending: Vec<(usize, bool)> =
+            (0..self.names.len()).rev().map(|at| (at, false)).collect();
+        while let Some((variable, is_ready)) = pending.pop() {
+            if is_ready {
+                order.push(variable);
+            } else if !std::mem::replace(&mut seen[variable], true) {
+                pending.push((variable, true));
+                let reads = self.definitions[variable]
+                    .iter()
+                    .flat_map(|&at| &self.relations[at].reads);
+                pending.extend(reads.rev().map(|&parent| (parent, false)));
+            }
+        }
+        order
+    }
+}
+
+#[derive(Default)]
+struct Resolver {
+    out: Resolved,
+    variables: FxHashMap<String, usize>,
+    open_loops: Vec<usize>,
+    reads: Vec<usize>,
+}
+
+type Outcome<T> = Result<T, Diagnostic>;
+
+pub fn resolve(statements: &[Statement], declarations: &[tree::Declaration]) -> Outcome<Resolved> {
+    let mut resolver = Resolver::default();
+    resolver.statements(statements)?;
+    for declaration in declarations {
+        if let Some(&variable) = resolver.variables.get(&declaration.name.text) {
+            let dims = resolver.all(&declaration.dims)?;
+            resolver
+                .out
+                .declared
+                .insert(variable, (dims, declaration.name.span));
+        }
+    }
+    Ok(resolver.out)
+}
+
+fn unknown<'a>(kind: &str, name: &Name, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let error =
+        Diagnostic::new(format!("There is no {kind} called `{}`.", name.text)).at(name.span);
+    match nearest(&name.text, known) {
+        Some(near) => error.help(format!("Did you mean `{near}`?")),
+        None => error,
+    }
+}
+
+fn wrong_count(name: &Name, wanted: &str, given: usize) -> Diagnostic {
+    Diagnostic::new(format!(
+        "`{}` takes {wanted}, but is given {given}.",
+        name.text
+    ))
+    .at(name.span)
+}
+
+fn plural(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn function_of(operator: Operator) -> Function {
+    Function::Elementwise(match operator {
+        Operator::MatrixProduct => return Function::MatrixProduct,
+        Operator::Range => return Function::Range,
+        Operator::Multiply => Elementwise::Binary(Binary::Multiply),
+        Operator::Divide => Elementwise::Binary(Binary::Divide),
+        Operator::Power => Elementwise::Binary(Binary::Power),
+        Operator::Modulo => Elementwise::Modulo,
+        Operator::IntegerDivide => Elementwise::IntegerDivide,
+        Operator::Less => Elementwise::Binary(Binary::Less),
+        Operator::LessOrEqual => Elementwise::Binary(Binary::LessOrEqual),
+        Operator::Greater => Elementwise::Swapped(Binary::Less),
+        Operator::GreaterOrEqual => Elementwise::Swapped(Binary::LessOrEqual),
+        Operator::Equal => Elementwise::Binary(Binary::Equal),
+        Operator::NotEqual => Elementwise::NotEqual,
+        Operator::And => Elementwise::And,
+        Operator::Or => Elementwise::Or,
+    })
+}
+
+impl Resolver {
+    fn statements(&mut self, statements: &[Statement]) -> Outcome<()> {
+        for statement in statements {
+            match statement {
+                Statement::Relation(relation) => self.relation(relation)?,
+                Statement::Loop {
+                    counter,
+                    values,
+                    body,
+                } => {
+                    if self.open_loops.len() == MAX_LOOP_DEPTH {
+                        let message = format!("Loops are nested more than {MAX_LOOP_DEPTH} deep.");
+                        return Err(Diagnostic::new(message).at(counter.span));
+                    }
+                    let values = self.expression(values)?;
+                    self.open_loops.push(self.out.loops.len());
+                    self.out.loops.push(Loop {
+                        counter: counter.text.clone(),
+                        values,
+                    });
+                    self.statements(body)?;
+                    self.open_loops.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn counter(&self, name: &Name) -> Option<usize> {
+        self.open_loops
+            .iter()
+            .rposition(|&at| self.out.loops[at].counter == name.text)
+    }
+
+    fn relation(&mut self, relation: &tree::Relation) -> Outcome<()> {
+        let name = &relation.target.name;
+        if relation.target.indices.is_empty() && self.counter(name).is_some() {
+            let message = format!(
+                "`{}` is a loop's counter, so it cannot be defined inside that loop.",
+                name.text
+            );
+            return Err(Diagnostic::new(message).at(name.span));
+        }
+        let target = self.access(&relation.target)?;
+        let definition = match &relation.definition {
+            tree::Definition::Logical { link: None, value } => {
+                Definition::Logical(self.expression(value)?)
+            }
+            tree::Definition::Logical {
+                link: Some(link),
+                value,
+            } => {
+                let Some(&(_, inverse)) = LINKS.iter().find(|entry| entry.0 == link.text) else {
+                    return Err(unknown("link function", link, [].into_iter())
+                        .help("The links are `log`, `logit`, `probit` and `cloglog`."));
+                };
+                let argument = self.expression(value)?;
+                Definition::Logical(self.node(
+                    Kind::Call(Function::Elementwise(inverse), vec![argument]),
+                    value.span,
+                ))
+            }
+            tree::Definition::Stochastic {
+                distribution,
+                arguments,
+                bounds,
+            } => Definition::Stochastic(Box::new(self.stochastic(
+                distribution,
+                arguments,
+                bounds.as_ref(),
+            )?)),
+        };
+        self.out.definitions[target.variable].push(self.out.relations.len());
+        let (loops, reads) = (self.open_loops.clone(), std::mem::take(&mut self.reads));
+        self.out.relations.push(Relation {
+            target,
+            definition,
+            loops,
+            span: relation.span,
+            reads,
+        });
+        Ok(())
+    }
+
+    fn stochastic(
+        &mut self,
+        name: &Name,
+        arguments: &[Expr],
+        bounds: Option<&tree::Bounds>,
+    ) -> Outcome<Stochastic> {
+        let law = Law::from_name(&name.text)
+            .ok_or_else(|| unknown("distribution", name, Law::names()))?;
+        let parameters = law.parameter_names();
+        if arguments.len() != parameters.len() && (law != Law::Sum || arguments.is_empty()) {
+            return Err(wrong_count(
+                name,
+                &plural(parameters.len(), "parameter"),
+                arguments.len(),
+            )
+            .help(format!("Write `{}({})`.", name.text, parameters.join(", "))));
+        }
+        let bounds = match bounds {
+            Some(bounds) if bounds.lower.is_some() || bounds.upper.is_some() => {
+                if !matches!(law, Law::Univariate(_)) {
+                    return Err(
+                        Diagnostic::new(format!("`{}` cannot be bounded.", name.text))
+                            .at(bounds.span),
+                    );
+                }
+                Some((
+                    bounds.kind,
+                    [self.optional(&bounds.lower)?, self.optional(&bounds.upper)?],
+                ))
+            }
+            _ => None,
+        };
+        Ok(Stochastic {
+            law,
+            arguments: self.all(arguments)?,
+            bounds,
+        })
+    }
+
+    fn access(&mut self, reference: &tree::Reference) -> Outcome<Access> {
+        let variable = *self
+            .variables
+            .entry(reference.name.text.clone())
+            .or_insert_with(|| {
+                self.out.names.push(reference.name.text.clone());
+                self.out.definitions.push(Vec::new());
+                self.out.names.len() - 1
+            });
+        self.reads.push(variable);
+        let indices = reference
+            .indices
+            .iter()
+            .map(|index| self.optional(index))
+            .collect::<Outcome<_>>()?;
+        Ok(Access {
+            variable,
+            indices,
+            span: reference.span,
+        })
+    }
+
+    fn optional(&mut self, expression: &Option<Expr>) -> Outcome<Option<Node>> {
+        expression
+            .as_ref()
+            .map(|expression| self.expression(expression))
+            .transpose()
+    }
+
+    fn all<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expr>) -> Outcome<Vec<Node>> {
+        expressions
+            .into_iter()
+            .map(|expression| self.expression(expression))
+            .collect()
+    }
+
+    fn expression(&mut self, expression: &Expr) -> Outcome<Node> {
+        let kind = match &expression.kind {
+            ExprKind::Number(value) => Kind::Number(*value),
+            ExprKind::Variable(reference) => match self.counter(&reference.name) {
+                Some(depth) if reference.indices.is_empty() => Kind::Counter(depth),
+                _ => Kind::Read(self.access(reference)?),
+            },
+            ExprKind::Call {
+                function: name,
+                arguments,
+            } => {
+                let (function, wanted) = look_up(&name.text)
+                    .ok_or_else(|| unknown("function", name, function_names()))?;
+                if arguments.len() != wanted && (wanted > 0 || arguments.is_empty()) {
+                    let wanted = if wanted == 0 {
+                        "at least 1 argument".into()
+                    } else {
+                        plural(wanted, "argument")
+                    };
+                    return Err(wrong_count(name, &wanted, arguments.len()));
+                }
+                Kind::Call(function, self.all(arguments)?)
+            }
+            ExprKind::Negate(x) => Kind::Call(
+                Function::Elementwise(Elementwise::Negate),
+                self.all([&**x])?,
+            ),
+            ExprKind::Not(x) => {
+                Kind::Call(Function::Elementwise(Elementwise::Not), self.all([&**x])?)
+            }
+            ExprKind::Binary(operator, a, b) => {
+                Kind::Call(function_of(*operator), self.all([&**a, &**b])?)
+            }
+            ExprKind::Sum(terms) => {
+                let nodes = self.all(terms.iter().map(|term| &term.1))?;
+                Kind::Sum(terms.iter().map(|term| term.0).zip(nodes).collect())
+            }
+        };
+        Ok(self.node(kind, expression.span))
+    }
+
+    fn node(&mut self, kind: Kind, span: Span) -> Node {
+        let union = |counters: u64, node: &Node| counters | node.counters;
+        let (counters, is_costly) = match &kind {
+            Kind::Number(_) => (0, false),
+            Kind::Counter(depth) => (1 << depth, false),
+            Kind::Read(access) => (
+                access.indices.iter().flatten().fold(0, union),
+                access.indices.is_empty() || access.indices.iter().any(Node::spans),
+            ),
+            Kind::Call(_, arguments) => (arguments.iter().fold(0, union), true),
+            Kind::Sum(terms) => (terms.iter().map(|term| &term.1).fold(0, union), true),
+        };
+        let depth = self.open_loops.len();
+        let is_repeated = depth > 0 && counters >> (depth - 1) == 0;
+        let memo = (is_costly && is_repeated).then(|| {
+            self.out.memos += 1;
+            self.out.memos - 1
+        });
+        Node {
+            kind,
+            span,
+            counters,
+            memo,
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! Turns a stochastic relation into a factor, and its unobserved cells into latents.
+
+use super::define::Target;
+use super::function_table::{Elementwise, Function};
+use super::resolve::{Node, Stochastic};
+use super::value::Value;
+use super::{Attempt, Compiler, Halt, Progress};
+use crate::algebra::{Binary, Facts, Scalar};
+use crate::diagnostic::Diagnostic;
+use crate::law::Law;
+use crate::network::{Latent, Role, Statement, support};
+use crate::syntax::tree::BoundsKind;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Form {
+    Single,
+    Vector,
+    Matrix,
+}
+
+/// The form of a law's parameter.
+pub(super) fn form(law: Law, position: usize) -> Form {
+    match (law, position) {
+        (Law::Univariate(_) | Law::Round, _) | (Law::MvT, 2) => Form::Single,
+        (Law::OrderedLogit | Law::OrderedProbit | Law::Interval, 0) => Form::Single,
+        (Law::Multinomial | Law::Sample | Law::Wishart | Law::ScaledWishart, 1) => Form::Single,
+        (Law::MvNormal | Law::MvNormalCovariance | Law::MvT, 1) | (Law::Wishart, 0) => Form::Matrix,
+        _ => Form::Vector,
+    }
+}
+
+impl Compiler<'_> {
+    /// Flattens a law's parameters into `flat`, and returns the shape of its values: empty for a scalar.
+    pub(super) fn gather_parameters(
+        &mut self,
+        law: Law,
+        nodes: &[Node],
+        flat: &mut Vec<Scalar>,
+    ) -> Attempt<Vec<usize>> {
+        if law == Law::Sum {
+            flat.push(self.call(Function::Sum, nodes)?.items()[0]);
+            return Ok(Vec::new());
+        }
+        let mut order = None;
+        for (position, node) in nodes.iter().enumerate() {
+            let (value, form) = (self.evaluate(node)?, form(law, position));
+            let own = match form {
+                Form::Single => matches!(value, Value::Scalar(_)).then_some(1),
+                Form::Vector => value.is_vector().then_some(value.items().len()),
+                Form::Matrix => value.square_order(),
+            };
+            let wanted = order.filter(|_| form != Form::Single);
+            if own.is_none_or(|own| own == 0 || wanted.is_some_and(|wanted| wanted != own)) {
+                let wanted = match (form, wanted) {
+                    (Form::Single, _) => "a single value".into(),
+                    (Form::Vector, None) => "a vector of one or more values".into(),
+                    (Form::Matrix, None) => "a square matrix".into(),
+                    (Form::Vector, Some(order)) => format!("a vector of {order}"),
+                    (Form::Matrix, Some(order)) => format!("a {order} x {order} matrix"),
+                };
+                let role = format!(
+                    "The parameter `{}` of `{}`",
+                    law.parameter_names()[position],
+                    law.name()
+                );
+                return Err(self.wrong_shape(node, &role, &wanted, &value));
+            }
+            if form != Form::Single {
+                order = own;
+            }
+            self.check_parameter(law, position, node, value.items(), order.unwrap_or(1))?;
+            flat.extend_from_slice(value.items());
+        }
+        Ok(match order {
+            Some(order) if !law.is_scalar() => vec![order; 1 + usize::from(law.is_wishart())],
+            _ => Vec::new(),
+        })
+    }
+
+    pub(super) fn define_stochastic(
+        &mut self,
+        instance: u32,
+        target: &Target,
+        relation: &Stochastic,
+    ) -> Attempt<()> {
+        self.await_transforms(instance, target)?;
+        let law = relation.law;
+        let (mut values, mut parameters) = std::mem::take(&mut self.operands);
+        values.clear();
+        values.extend(
+            target
+                .cells
+                .iter()
+                .map(|&cell| self.network.cells[target.variable][cell]),
+        );
+        if law.is_observable_function() && values.iter().all(|&value| value == Scalar::NAN) {
+            let function = match law {
+                Law::Interval => Function::Interval,
+                Law::Round => Function::Elementwise(Elementwise::RoundDigits),
+                _ => Function::Sum,
+            };
+            let value = self.call(function, &relation.arguments)?;
+            return self.define_logical(target, &value);
+        }
+        if law == Law::Sum && values.len() > 1 {
+            return self.define_elementwise_sum(instance, target, &relation.arguments);
+        }
+        parameters.clear();
+        let dims = self.gather_parameters(law, &relation.arguments, &mut parameters)?;
+        self.check_shape(target, &dims)?;
+        let mut statement = Statement::unbounded(law, &[], &parameters);
+        if let Some((kind, nodes)) = &relation.bounds {
+            for (bound, node) in [&mut statement.lower, &mut statement.upper]
+                .into_iter()
+                .zip(nodes)
+            {
+                if let Some(node) = node {
+                    *bound = self.scalar(node, "A bound")?;
+                }
+            }
+            // With known parameters the two kinds differ by a constant, and truncation can be simulated.
+            let is_fixed = statement.parents().all(|parent| parent.node().is_none());
+            statement.bounds = Some(if is_fixed && values[0] == Scalar::NAN {
+                BoundsKind::Truncated
+            } else {
+                *kind
+            });
+        }
+        self.validate(
+            target,
+            Statement {
+                values: &values,
+                ..statement
+            },
+            &relation.arguments,
+        )?;
+        self.add_latents(target, statement, &mut values)?;
+        self.add_factor(
+            instance,
+            target.variable,
+            &target.cells,
+            Statement {
+                values: &values,
+                ..statement
+            },
+        );
+        self.operands = (values, parameters);
+        Ok(())
+    }
+
+    fn add_factor(
+        &mut self,
+        instance: u32,
+        variable: usize,
+        cells: &[usize],
+        statement: Statement,
+    ) {
+        let (ends, span) = (
+            [cells[0] as u32, cells[cells.len() - 1] as u32],
+            self.relation_of(instance).span,
+        );
+        self.network
+            .factors
+            .push(statement, variable as u32, ends, span);
+    }
+
+    /// `y[] ~ dsum(a[], b[])` observes each element's sum.
+    fn define_elementwise_sum(
+        &mut self,
+        instance: u32,
+        target: &Target,
+        nodes: &[Node],
+    ) -> Attempt<()> {
+        let mut totals = Value::Scalar(Scalar::ZERO);
+        for value in self.evaluate_all(nodes)? {
+            totals = self.elementwise(Elementwise::Binary(Binary::Add), &[totals, value])?;
+        }
+        self.check_shape(target, totals.dims())?;
+        for (&cell, &total) in target.cells.iter().zip(totals.items()) {
+            let (value, role) = (
+                &mut self.network.cells[target.variable][cell],
+                &mut self.network.variables[target.variable].roles[cell],
+            );
+            if *value == Scalar::NAN {
+                (*value, *role) = (total, Role::Logical);
+            } else {
+                *role = Role::Observed;
+                let (values, parameters) = ([*value], [total]);
+                self.add_factor(
+                    instance,
+                    target.variable,
+                    &[cell],
+                    Statement::unbounded(Law::Sum, &values, &parameters),
+                );
+            }
+        }
+        Ok(())
+    }
+
+    fn await_transforms(&mut self, instance: u32, target: &Target) -> Attempt<()> {
+        let waiting = self.needed.len();
+        for &cell in target.cells.iter().filter(|_| !self.transforms.is_empty()) {
+            let Some(&logical) = self.transforms.get(&(target.variable, cell)) else {
+                continue;
+            };
+            if self.instances[logical as usize].progress != Progress::Done {
+                self.needed.push(logical);
+            } else if self.network.cells[target.variable][cell]
+                .value()
+                .is_none_or(f64::is_nan)
+            {
+                let help = "A node may have both `<-` and `~` only where `<-` transforms data into a valid number.";
+                return Err(self
+                    .defined_twice(target.variable, cell, logical, instance)
+                    .help(help)
+                    .into());
+            }
+        }
+        if self.needed.len() > waiting {
+            Err(Halt::Waiting)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn add_latents(
+        &mut self,
+        target: &Target,
+        statement: Statement,
+        values: &mut [Scalar],
+    ) -> Attempt<()> {
+        let (law, order) = (statement.law, values.len().isqrt());
+        let missing = values.iter().filter(|&&value| value == Scalar::NAN).count();
+        for (&cell, &value) in target.cells.iter().zip(&*values) {
+            let role = if value == Scalar::NAN {
+                Role::Unobserved
+            } else {
+                Role::Observed
+            };
+            self.network.variables[target.variable].roles[cell] = role;
+        }
+        if missing == 0 {
+            return Ok(());
+        }
+        if missing < values.len() && (law == Law::Dirichlet || law.is_wishart()) {
+            let (name, law) = (&self.source.names[target.variable], law.name());
+            return Err(Diagnostic::new(format!(
+                "`{name}` is partly observed, which `{law}` does not allow."
+            ))
+            .into());
+        }
+        let (from, to) = support(&mut self.graph, law, statement.parameters);
+        let lower = self.graph.binary(Binary::Max, from, statement.lower);
+        let upper = self.graph.binary(Binary::Min, to, statement.upper);
+        let (least, most) = (self.graph.facts(lower).lower, self.graph.facts(upper).upper);
+        let free = statement
+            .parameters
+            .iter()
+            .filter(|&&shape| shape != Scalar::ZERO)
+            .count();
+        for (at, &cell) in target.cells.iter().enumerate() {
+            let (row, column) = (at % order, at / order);
+            values[at] = match law {
+                _ if values[at] != Scalar::NAN => continue,
+                Law::Dirichlet if statement.parameters[at] == Scalar::ZERO => Scalar::ZERO,
+                Law::Dirichlet if free == 1 => Scalar::ONE,
+                _ if law.is_wishart() && row < column => values[column + row * order],
+                _ => {
+                    let least = if law.is_wishart() && row == column {
+                        0.0
+                    } else {
+                        least
+                    };
+                    let facts = if law.is_discrete() {
+                        Facts::discrete(least, most)
+                    } else {
+                        Facts::real(least, most)
+                    };
+                    let node = self.graph.variable(self.network.latents.len(), facts);
+                    let factor = self.network.factors.list.len() as u32;
+                    self.network.latents.push(Latent {
+                        node,
+                        factor,
+                        cell: cell as u32,
+                        lower,
+                        upper,
+                    });
+                    node.into()
+                }
+            };
+            self.network.cells[target.variable][cell] = values[at];
+        }
+        if law == Law::Dirichlet {
+            self.graph.declare_simplex(values);
+        }
+        Ok(())
+    }
+}
