@@ -1,0 +1,24 @@
+# pkgdown::build_site() writes to site/, because docs/ holds the manual.
+destination: site
+template:
+  bootstrap: 5
+
+reference:
+  - title: Ready-made samplers
+    contents: [starts_with("gibbs_"), priors]
+  - title: Samplers for densities written in R
+    contents: [starts_with("sample_"), steps, kernel_tuning]
+  - title: Running chains
+    contents: [run_arguments, resume, converged, last_fit, running_moments]
+  - title: Working with a fit
+    contents:
+      - ends_with(".gibbsr_fit")
+      - estimates
+      - derive
+      - draws_by_variable
+      - log_lik
+      - posterior_predict
+  - title: Data
+    contents: [has_keyword("datasets")]
+  - title: internal
+    contents: [gibbsr-package]
