@@ -31,7 +31,7 @@ test-rust:
 
 # FILTER=resume runs tests/testthat/test-resume.R alone.
 test-r:
-	NOT_CRAN=true Rscript -e 'testthat::test_local(filter = "$(FILTER)", load_package = "installed")'
+	NOT_CRAN=true Rscript tools/test.R '$(FILTER)'
 
 lint: lint-rust lint-r
 

@@ -6,11 +6,21 @@ if (length(files) == 0) {
   files <- list.files(folders, pattern = "[.](R|Rmd)$", recursive = TRUE, full.names = TRUE)
 }
 in_tests <- startsWith(files, "tests/")
-lints <- lapply(files[!in_tests], lintr::lint)
+in_bench <- startsWith(files, "bench/")
+lints <- lapply(files[!in_tests & !in_bench], lintr::lint)
+
+# The benchmarks source one another, so each may use what any of them defines.
+suppressPackageStartupMessages(library(gibbsr))
+defined <- attach(NULL, name = "bench")
+for (script in list.files("bench", "[.]R$", recursive = TRUE, full.names = TRUE)) {
+  assignments <- Filter(function(code) identical(as.list(code)[[1]], quote(`<-`)), parse(script))
+  for (code in assignments) defined[[all.vars(code[[2]])[1]]] <- function(...) NULL
+}
+lints <- c(lints, lapply(files[in_bench], lintr::lint))
+detach("bench")
 
 # Only the tests may use testthat and their helpers.
 library(testthat)
-suppressPackageStartupMessages(library(gibbsr))
 helpers <- attach(NULL, name = "helpers")
 invisible(source_test_helpers(env = helpers))
 lints <- Filter(length, c(lints, lapply(files[in_tests], lintr::lint)))
