@@ -31,12 +31,22 @@ refuse_checkpoint <- function(checkpoint, reason) {
   )
 }
 
+# What tells one model and its data from another, in a form that later releases keep. They may add
+# fields that default to NULL, or round a linear model's triangle otherwise, so its data stand in.
+checkpoint_subject <- function(sampler, model) {
+  fields <- Filter(Negate(is.null), unclass(sampler))
+  if (!is.null(fields[["triangle"]])) {
+    fields$triangle <- list(model[["y"]], model[["frame"]], model[["contrasts"]])
+  }
+  list(class(sampler), fields[sort(names(fields), method = "radix")])
+}
+
 # All that the draws depend on. Their number is not among it, so a longer run extends a shorter.
-run_identity <- function(sampler, trail, schedule) {
+run_identity <- function(subject, trail, schedule) {
   list(
     chains = length(trail$chains), warmup = schedule$warmup, thin = schedule$thin,
     seed = unique(vapply(trail$chains, `[[`, 0, "seed")),
-    sampler = fingerprint(list(sampler, schedule$first, lapply(trail$chains, `[[`, "state")))
+    sampler = fingerprint(list(subject, schedule$first, lapply(trail$chains, `[[`, "state")))
   )
 }
 
@@ -55,7 +65,8 @@ check_identity <- function(checkpoint, identity) {
 
 # Takes up the saved trail, if any. With `extend`, also the length that the run had grown to.
 open_checkpoint <- function(work, checkpoint, extend) {
-  identity <- run_identity(work$sampler, work$trail, work$schedule)
+  subject <- checkpoint_subject(work$sampler, work$model)
+  identity <- run_identity(subject, work$trail, work$schedule)
   records <- checkpoint$records
   if (length(records) > 0) {
     check_identity(checkpoint, identity)

@@ -31,7 +31,7 @@ resume <- function(fit, draws, cores = getOption("mc.cores", 1L), progress = int
   schedule <- fit_schedule(fit, settings$draws + run$draws)
   # A fresh copy, so that what its functions assign with `<<-` does not change `fit`.
   sampler <- portable_sampler(core$sampler)
-  trail <- run_trail(sampler, fit_trail(fit), schedule, run)
+  trail <- run_trail(sampler, fit_trail(fit), schedule, run, core$model)
   class <- setdiff(class(fit), c("gibbsr_fit", "mcmc.list"))
   conclude(trail, sampler, schedule, run, class, core$model)
 }

@@ -1,7 +1,7 @@
 # Lengthens a trail to the end of its schedule, in one leg or, for a long run, in many.
 
 # `run` may ask for a checkpoint file, and for more draws until convergence.
-run_trail <- function(sampler, trail, schedule, run) {
+run_trail <- function(sampler, trail, schedule, run, model = list()) {
   bar <- new_progress_bar(run$progress)
   on.exit(bar$close())
   if (is.null(run$checkpoint) && is.null(run$until)) {
@@ -10,6 +10,7 @@ run_trail <- function(sampler, trail, schedule, run) {
 
   # The work so far lives in an environment, so that Ctrl-C between two legs loses none of it.
   work <- list2env(list(sampler = sampler, trail = trail, schedule = schedule, bar = bar))
+  work$model <- model
   work$cores <- run$cores
   work$deadline <- now() + (run$until$seconds %||% Inf)
   if (!is.null(run$checkpoint)) open_checkpoint(work, run$checkpoint, extend = !is.null(run$until))

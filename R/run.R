@@ -19,7 +19,8 @@ run_sampler <- function(sampler, run, class = NULL, model = list()) {
   portable_sampler(sampler)
   schedule <- new_schedule(run$warmup, run$warmup + run$thin, run$thin, run$draws)
   trail <- new_trail(seq_len(run$chains), run$seed)
-  conclude(run_trail(sampler, trail, schedule, run), sampler, schedule, run, class, model)
+  trail <- run_trail(sampler, trail, schedule, run, model)
+  conclude(trail, sampler, schedule, run, class, model)
 }
 
 # Makes `sweeps` more sweeps from `states`, keeping number `first` of them and every thin-th after.

@@ -63,6 +63,21 @@ test_that("a file that is damaged, foreign or from another run is refused and un
   expect_error(correlated_normal(checkpoint = nowhere), "folder", class = "gibbsr_error")
 })
 
+test_that("a change in a linear model's data, weights, coding or priors is noticed", {
+  path <- withr::local_tempfile()
+  table <- data.frame(y = c(1, 3, 2, 5, 4, 7), g = gl(3, 2), w = 1)
+  run <- function(data = table, ...) gibbs_lm(y ~ g, data, weights = w, checkpoint = path, ...)
+  expect_same_draws(run(), run(cbind(table, unused = 1)))
+  expect_refused(run(transform(table, y = y + 1e-12)), path, "other data")
+  expect_refused(run(transform(table, w = 2)), path, "other data")
+  expect_refused(run(contrasts = list(g = "contr.SAS")), path, "another model")
+  expect_refused(run(prior_coef = prior_normal(0, 1)), path, "another model")
+
+  path <- withr::local_tempfile()
+  gibbs_normal(1:3, checkpoint = path)
+  expect_refused(gibbs_normal(2:4, checkpoint = path), path, "other data")
+})
+
 test_that("a change in the data that an R function reads is noticed", {
   path <- withr::local_tempfile()
   run <- function(y) {

@@ -1,16 +1,21 @@
-test_that("two runs of 300 draws equal one of 600, for every kind of sampler", {
-  log_density <- function(p) -sum(p^2) / 2
-  samplers <- list(
-    function(...) gibbs_normal(normal20$x, ...),
-    function(...) gibbs_lm(price ~ age, houses, ...),
-    function(...) gibbs_glm(cbind(deaths, animals - deaths) ~ log_dose, binomial, bioassay, ...),
-    function(...) gibbs_changepoint(coal$disasters, time = coal$year, ...),
-    function(...) gibbs_mvnorm(c(0, 0), diag(2) + 1, lower = 0, ...),
-    function(...) sample_metropolis(log_density, c(a = 0, b = 1), ...),
-    function(...) sample_slice(log_density, c(a = 0), ...),
-    function(...) sample_gibbs(list(x = function(state) rnorm(1, state$x / 2)), list(x = 0), ...)
-  )
-  for (sampler in samplers) expect_resumes(sampler)
+for (kind in names(sampler_kinds)) {
+  test_that(paste("two runs of 300 draws equal one of 600:", kind), {
+    expect_resumes(sampler_kinds[[kind]])
+  })
+}
+
+test_that("chains whose stored tuning is of no use warm up again, and say so", {
+  for (kind in c("glm", "metropolis", "slice", "steps")) {
+    fit <- sampler_kinds[[kind]](draws = 20, warmup = 300, chains = 2, seed = 1)
+    for (i in 1:2) {
+      values <- fit_states(fit)[[i]]$values
+      tuning <- grepl("^(kernel|step)", names(values))
+      attr(fit, "gibbsr")$chains[[i]]$state$values <- values[!tuning]
+    }
+    expect_message(resumed <- resume(fit, 2000), "warmed up again")
+    expect_continues(resumed, fit, sampler_kinds[[kind]])
+    expect_no_message(resume(resumed, 1))
+  }
 })
 
 test_that("derived columns are carried on", {

@@ -6,8 +6,8 @@ pub mod values;
 
 mod bugs_engine;
 mod callbacks;
-mod diagnostics;
 mod checkpoint;
+mod diagnostics;
 mod numerics;
 mod ready_made;
 

@@ -15,6 +15,7 @@ pub struct CallbackChain<'a> {
     state: State,
     known: Known,
     steps: Vec<Step>,
+    is_tuned: bool,
     random_scan: bool,
     /// The places in the state of the values that are recorded.
     monitored: Vec<usize>,
@@ -37,6 +38,7 @@ impl<'a> CallbackChain<'a> {
             r_seed: rng.random(),
             known: None,
             steps: steps.collect::<Result<_, _>>()?,
+            is_tuned: true,
             state,
             random_scan: sampler.flag("random_scan")?,
             monitored: monitored.map(|&place| place as usize - 1).collect(),
@@ -91,7 +93,13 @@ impl Chain for CallbackChain<'_> {
             _ => None,
         };
         let mut steps = self.steps.iter_mut().enumerate();
-        steps.try_for_each(|(index, step)| step.restore(&step_name(index), snapshot))
+        self.is_tuned =
+            steps.all(|(index, step)| step.restore(&step_name(index), snapshot).is_ok());
+        Ok(())
+    }
+
+    fn is_tuned(&self) -> bool {
+        self.is_tuned
     }
 
     fn report(&self, figures: &mut Snapshot) {

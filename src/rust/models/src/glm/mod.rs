@@ -28,6 +28,7 @@ struct GlmChain<'a> {
     mode: &'a Mode,
     density: Density<'a>,
     kernel: BlockKernel,
+    is_tuned: bool,
     /// The coefficients are the mode's plus its spread times this.
     position: Vec<f64>,
 }
@@ -81,6 +82,7 @@ impl Glm {
             mode: &self.mode,
             density,
             kernel,
+            is_tuned: true,
             position,
         })
     }
@@ -117,7 +119,12 @@ impl Chain for GlmChain<'_> {
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Failure> {
         snapshot.read("position", &mut self.position)?;
-        self.kernel.restore("kernel", snapshot)
+        self.is_tuned = self.kernel.restore("kernel", snapshot).is_ok();
+        Ok(())
+    }
+
+    fn is_tuned(&self) -> bool {
+        self.is_tuned
     }
 
     fn report(&self, figures: &mut Snapshot) {

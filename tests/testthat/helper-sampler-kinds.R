@@ -1,0 +1,56 @@
+# One small run of each kind of sampler. The files in fixtures/ come from these very calls, so add
+# new ones and leave these as they are.
+
+sampler_kinds <- list(
+  normal = function(...) gibbs_normal(c(9, 11, 8, 13, 10, 12, 7, 10, 11, 9), ...),
+  lm = function(...) gibbs_lm(dist ~ speed, datasets::cars, ...),
+  lm_single = function(...) {
+    gibbs_lm(dist ~ I(speed - 15), datasets::cars, update = "single", ...)
+  },
+  glm = function(...) {
+    gibbs_glm(cbind(deaths, animals - deaths) ~ log_dose, binomial, bioassay, ...)
+  },
+  changepoint = function(...) {
+    gibbs_changepoint(coal$disasters, time = coal$year, prior = prior_gamma(1, 1), ...)
+  },
+  mvnorm = function(...) gibbs_mvnorm(c(0, 0), diag(2) + 1, lower = 0, ...),
+  metropolis = function(...) sample_metropolis(function(p) -sum(p^2) / 2, c(a = 0, b = 1), ...),
+  slice = function(...) {
+    rate <- 2
+    sample_slice(function(p) -rate * p, c(a = 1), lower = 0, ...)
+  },
+  steps = function(...) {
+    updates <- list(
+      k = step_enumerate(function(state) -(state$x - state$k)^2 / 2, c(0, 1)),
+      x = function(state) stats::rnorm(1, (state$k + state$y) / 2, sqrt(0.5)),
+      y = step_metropolis(function(state) -(state$y - state$x)^2 / 2)
+    )
+    sample_gibbs(updates, list(k = 0, x = 0, y = 0), ...)
+  }
+)
+
+# `longer` starts with the draws of `fit`, and goes on with the posterior that `sampler` gives now.
+expect_continues <- function(longer, fit, sampler) {
+  first <- seq_len(niter(fit))
+  rows <- function(fit, kept) lapply(fit, function(chain) plain_draws(chain)[kept, , drop = FALSE])
+  testthat::expect_identical(rows(longer, first), rows(fit, first))
+  testthat::expect_identical(start(longer), start(fit))
+
+  fresh <- sampler(draws = niter(longer), chains = length(fit), seed = 2)
+  testthat::expect_identical(class(longer), class(fresh))
+  testthat::expect_identical(varnames(longer), varnames(fresh))
+  centre <- colMeans(as.matrix(fresh))
+  moments <- function(chains) {
+    with_spread <- function(draws) cbind(draws, abs(sweep(draws, 2, centre)))
+    draws_summary(lapply(chains, with_spread), numeric())
+  }
+  ours <- moments(rows(longer, -first))
+  theirs <- moments(rows(fresh, -first))
+  z <- (ours[, "mean"] - theirs[, "mean"]) / sqrt(ours[, "mcse"]^2 + theirs[, "mcse"]^2)
+  testthat::expect_lt(max(abs(z)), monte_carlo_limit)
+}
+
+# The run that each stored fit and checkpoint holds.
+stored_run <- function(kind, draws = 10, ...) {
+  sampler_kinds[[kind]](draws = draws, warmup = 300, chains = 2, thin = 2, seed = 1, ...)
+}
