@@ -39,7 +39,7 @@ pub enum Law {
     Sum,
 }
 
-const NAMED: [(&str, Law); 17] = [
+const NAMED: [(&str, Law); 18] = [
     ("dcat", Law::Categorical),
     ("dordered.logit", Law::OrderedLogit),
     ("dordered.probit", Law::OrderedProbit),
@@ -47,6 +47,7 @@ const NAMED: [(&str, Law); 17] = [
     ("ddirch", Law::Dirichlet),
     ("ddirich", Law::Dirichlet),
     ("dmulti", Law::Multinomial),
+    ("dmultinom", Law::Multinomial),
     ("dsample", Law::Sample),
     ("dmnorm", Law::MvNormal),
     ("dmnorm.vcov", Law::MvNormalCovariance),

@@ -1,16 +1,14 @@
 //! Unrolls a variable's relations, finds its extents, and gives each cell the relation that defines it.
 
 use super::function_table::Function;
+use super::limits::{MAX_CELLS, MAX_RELATIONS, MAX_WAITING, past_limit};
 use super::resolve::{Definition, Kind, Node, Relation};
-use super::value::{describe_shape, same_shape, squeezed};
-use super::{Compiler, Instance, MAX_CELLS, MAX_RELATIONS, NO_OWNER, Progress};
+use super::value::{describe_shape, same_shape, squeezed, without_ones};
+use super::{Compiler, Instance, NO_OWNER, Progress, advice};
 use crate::algebra::Scalar;
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::law::Law;
 use crate::network::Role;
-
-/// How many variables' extents may wait on one another.
-const MAX_WAITING: usize = 40;
 
 type Outcome<T> = Result<T, Diagnostic>;
 
@@ -50,11 +48,13 @@ impl Compiler<'_> {
             Progress::Open if !self.network.variables[variable].dims.is_empty() => return Ok(()),
             Progress::Open => return Err(located(self.circular_extent(variable))),
             Progress::Fresh
-                if table.data.is_none() && self.source.definitions[variable].is_empty() =>
+                if table.data.is_none()
+                    && self.source.definitions[variable].is_empty()
+                    && !self.source.declared.contains_key(&variable) =>
             {
                 return Err(located(self.unknown_variable(name)));
             }
-            Progress::Fresh if self.declaring == MAX_WAITING => {
+            Progress::Fresh if self.declaring.len() == MAX_WAITING => {
                 return Err(located(Diagnostic::new(format!(
                     "The size of `{name}` ends a chain of more than {MAX_WAITING} sizes that depend on one another."
                 ))));
@@ -62,7 +62,7 @@ impl Compiler<'_> {
             Progress::Fresh => {}
         }
         self.tables[variable].progress = Progress::Open;
-        self.declaring += 1;
+        self.declaring.push(variable);
         let outer = std::mem::take(&mut self.counters);
         let given = self.given_dims(variable)?;
         if let Some(dims) = given.clone() {
@@ -77,17 +77,22 @@ impl Compiler<'_> {
         }
         self.assign_owners(variable)?;
         self.counters = outer;
-        self.declaring -= 1;
+        self.declaring.pop();
         self.tables[variable].progress = Progress::Done;
         Ok(())
     }
 
     pub(super) fn circular_extent(&self, variable: usize) -> Diagnostic {
-        let name = &self.source.names[variable];
-        Diagnostic::new(format!(
-            "`{name}` is part of a cycle: it is needed to work out its own size or indices."
-        ))
-        .help("Loop ranges and the indices on the left of a relation must follow from the data.")
+        let circle = self
+            .declaring
+            .iter()
+            .skip_while(|&&at| at != variable)
+            .chain([&variable]);
+        let names: Vec<String> = circle
+            .map(|&at| format!("`{}`", self.source.names[at]))
+            .collect();
+        Diagnostic::new(format!("The model has a cycle: to know its size, {}.", names.join(" needs ")))
+            .help("No node may depend on itself, and loop ranges and the indices on the left of a relation must follow from the data.")
     }
 
     fn unknown_variable(&self, name: &str) -> Diagnostic {
@@ -104,6 +109,9 @@ impl Compiler<'_> {
             .map(|entry| entry.0)
             .chain(self.data.keys())
             .map(String::as_str);
+        if let Some(help) = advice::for_variable(name) {
+            return error.help(help);
+        }
         match nearest(name, known) {
             _ if self.source.loops.iter().any(|any| any.counter == name) => error.help(format!(
                 "`{name}` counts a loop, but this is outside it. Check the braces."
@@ -226,16 +234,14 @@ impl Compiler<'_> {
     fn unroll(&mut self, position: usize) -> Outcome<()> {
         let relation = &self.source.relations[position];
         self.counters.clear();
-        if self
-            .count_passes(&relation.loops)?
-            .saturating_add(self.instances.len())
-            > MAX_RELATIONS
-        {
-            let message = format!(
-                "This relation's loops take the model past its limit of {MAX_RELATIONS} relations."
-            );
-            return Err(Diagnostic::new(message).at(relation.span));
+        let passes = self.count_passes(&relation.loops)?;
+        if passes.saturating_add(self.instances.len()) > MAX_RELATIONS {
+            return Err(past_limit(MAX_RELATIONS, "relations")
+                .at(relation.span)
+                .help("Check the limits of its loops."));
         }
+        let work = passes.saturating_mul(relation.size);
+        self.spend(work).map_err(|error| error.at(relation.span))?;
         // A loop's limits may declare other variables, so the instances join the shared list at the end.
         let (mut counters, mut count) = (Vec::new(), 0);
         self.list_counters(&relation.loops, &mut counters, &mut count)?;
@@ -321,10 +327,14 @@ impl Compiler<'_> {
     fn shape_on_right(&mut self, relation: &Relation) -> Outcome<Vec<usize>> {
         let (node, law) = match &relation.definition {
             Definition::Logical(node) => (node, None),
-            Definition::Stochastic(stochastic) if stochastic.law.is_scalar() => return Ok(vec![1]),
+            Definition::Stochastic(stochastic)
+                if stochastic.law.is_scalar() && !stochastic.is_elementwise =>
+            {
+                return Ok(vec![1]);
+            }
             Definition::Stochastic(stochastic) => (&stochastic.arguments[0], Some(stochastic.law)),
         };
-        let dims = self.settle(|compiler| compiler.shape_of(node))?;
+        let dims = without_ones(&self.settle(|compiler| compiler.shape_of(node))?);
         Ok(if law == Some(Law::ScaledWishart) {
             vec![dims[0]; 2]
         } else {

@@ -2,7 +2,7 @@
 
 use super::resolve::{Definition, Relation};
 use super::value::{Value, describe_shape, format_number, same_shape};
-use super::{Attempt, Compiler, Halt, MAX_OPERATIONS, Progress};
+use super::{Attempt, Compiler, Halt, Progress};
 use crate::algebra::Scalar;
 use crate::diagnostic::Diagnostic;
 use crate::network::Role;
@@ -149,17 +149,6 @@ impl<'a> Compiler<'a> {
         }
         self.target = target;
         self.check_size(0)
-    }
-
-    /// Refuses work that would take the model past its limit, before it is done.
-    pub(super) fn check_size(&self, operations: usize) -> Attempt<()> {
-        if self.graph.size().saturating_add(operations) > MAX_OPERATIONS {
-            return Err(Diagnostic::new(format!(
-                "This takes the model past its limit of {MAX_OPERATIONS} operations."
-            ))
-            .into());
-        }
-        Ok(())
     }
 
     pub(super) fn check_shape(&self, target: &Target, dims: &[usize]) -> Attempt<()> {

@@ -1,45 +1,63 @@
 //! Evaluates an expression for the instance at hand.
 
-use super::function_table::{Elementwise, Function};
+use super::function_table::{Elementwise, Function, MULTIPLY};
+use super::limits::{MAX_DEPTH, past_limit};
 use super::resolve::{Kind, Node};
 use super::value::{Value, describe_shape, format_number, whole_number};
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::{Binary, Scalar, Sum};
 use crate::diagnostic::Diagnostic;
 
-const MULTIPLY: Elementwise = Elementwise::Binary(Binary::Multiply);
-
 impl Compiler<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Attempt<Value> {
-        let Some(memo) = node.memo else {
-            return self.evaluate_afresh(node);
-        };
-        if let Some((counters, value)) = &self.memos[memo] {
-            let mut pairs = counters.iter().zip(&self.counters).enumerate();
-            if pairs.all(|(depth, (then, now))| then == now || node.counters >> depth & 1 == 0) {
-                return Ok(value.clone());
+        let value = match (&node.kind, node.memo) {
+            (Kind::Number(value), _) => return Ok(Value::Scalar((*value).into())),
+            (Kind::Counter(depth), _) => {
+                return Ok(Value::Scalar(f64::from(self.counters[*depth]).into()));
             }
+            (_, None) => self.evaluate_afresh(node)?,
+            (_, Some(memo)) => match self.memos[memo].recall(node, &self.counters) {
+                Some(value) => value,
+                None => {
+                    let value = self.evaluate_afresh(node)?;
+                    self.memos[memo].keep(node, &self.counters, &value);
+                    value
+                }
+            },
+        };
+        if let Value::Array(array) = &value {
+            self.spend(array.1.len())?;
         }
-        let value = self.evaluate_afresh(node)?;
-        self.memos[memo] = Some((self.counters.clone(), value.clone()));
         Ok(value)
     }
 
     fn evaluate_afresh(&mut self, node: &Node) -> Attempt<Value> {
-        let outcome = match &node.kind {
-            Kind::Number(value) => return Ok(Value::Scalar((*value).into())),
-            Kind::Counter(depth) => {
-                return Ok(Value::Scalar(f64::from(self.counters[*depth]).into()));
-            }
-            Kind::Read(access) => self.read(access),
-            Kind::Call(function, arguments) => self.call(*function, arguments),
+        self.deeper(node, |compiler| match &node.kind {
+            Kind::Read(access) => compiler.read(access),
+            Kind::Call(function, arguments) => compiler.call(*function, arguments),
             Kind::Sum(terms) => {
-                let start = self.terms.len();
-                let outcome = self.sum(terms, start);
-                self.terms.truncate(start);
+                let start = compiler.terms.len();
+                let outcome = compiler.sum(terms, start);
+                compiler.terms.truncate(start);
                 outcome
             }
+            Kind::Number(_) | Kind::Counter(_) => compiler.evaluate(node),
+        })
+    }
+
+    /// Works inside a node, which any error with no place of its own will point at.
+    pub(super) fn deeper<T>(
+        &mut self,
+        node: &Node,
+        work: impl FnOnce(&mut Self) -> Attempt<T>,
+    ) -> Attempt<T> {
+        self.depth += 1;
+        let outcome = if self.depth > MAX_DEPTH {
+            Err(past_limit(MAX_DEPTH, "levels in sizes that depend on one another").into())
+        } else {
+            work(self)
         };
+        self.depth -= 1;
         outcome.map_err(|mut halt| {
             if let Halt::Error(error) = &mut halt {
                 error.span.get_or_insert(node.span);

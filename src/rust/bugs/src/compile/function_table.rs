@@ -13,6 +13,8 @@ pub enum Elementwise {
     Swapped(Binary),
     And,
     Cloglog,
+    /// Equality to within rounding.
+    Equals,
     Icloglog,
     IfElse,
     IntegerDivide,
@@ -23,6 +25,7 @@ pub enum Elementwise {
     Not,
     NotEqual,
     Or,
+    Round,
     RoundDigits,
     Step,
     Density(Family),
@@ -34,6 +37,7 @@ pub enum Function {
     Elementwise(Elementwise),
     Combine,
     Dim,
+    ElementSum,
     Extreme(Binary),
     InnerProduct,
     Interpolate,
@@ -49,8 +53,12 @@ pub enum Function {
     Repeat,
     Sd,
     Sum,
+    /// `[state, time, intensities]`: the chances of each state after that time.
+    Transition,
     Transpose,
 }
+
+pub const MULTIPLY: Elementwise = Elementwise::Binary(Binary::Multiply);
 
 const fn unary(op: Unary) -> Function {
     Function::Elementwise(Elementwise::Unary(op))
@@ -78,19 +86,17 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("dim", Function::Dim, 1),
     ("dinterval", Function::Interval, 2),
     ("dround", Function::Elementwise(Elementwise::RoundDigits), 2),
-    ("dsum", Function::Sum, 0),
-    (
-        "equals",
-        Function::Elementwise(Elementwise::Binary(Binary::Equal)),
-        2,
-    ),
+    ("dsum", Function::ElementSum, 0),
+    ("equals", Function::Elementwise(Elementwise::Equals), 2),
     ("exp", unary(Unary::Exp), 1),
+    ("expit", unary(Unary::Ilogit), 1),
     ("icloglog", Function::Elementwise(Elementwise::Icloglog), 1),
     ("ifelse", Function::Elementwise(Elementwise::IfElse), 3),
     ("ilogit", unary(Unary::Ilogit), 1),
     ("inprod", Function::InnerProduct, 2),
     ("interp.lin", Function::Interpolate, 3),
     ("inverse", Function::Matrix(Routine::Inverse), 1),
+    ("iprobit", unary(Unary::Phi), 1),
     ("length", Function::Length, 1),
     ("log", unary(Unary::Log), 1),
     ("logdet", Function::Matrix(Routine::LogDeterminant), 1),
@@ -116,7 +122,7 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("prod", Function::Product, 0),
     ("rank", Function::Ordering(Routine::Rank), 1),
     ("rep", Function::Repeat, 2),
-    ("round", unary(Unary::Round), 1),
+    ("round", Function::Elementwise(Elementwise::Round), 1),
     ("sd", Function::Sd, 1),
     ("sin", unary(Unary::Sin), 1),
     ("sinh", unary(Unary::Sinh), 1),
@@ -148,8 +154,7 @@ pub fn look_up(name: &str) -> Option<(Function, usize)> {
         return Some((function, arguments));
     }
     if let Some(stem) = name.strip_prefix("logdensity.") {
-        let law =
-            Law::from_name(&format!("d{stem}")).filter(|law| !law.is_observable_function())?;
+        let law = Law::from_name(&format!("d{stem}")).filter(|&law| law != Law::Sum)?;
         return Some((Function::LogDensity(law), 1 + law.parameter_names().len()));
     }
     let (prefix, stem) = name.split_at_checked(1)?;

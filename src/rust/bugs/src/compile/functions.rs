@@ -1,16 +1,17 @@
-//! What each function of the language computes.
+//! Calls of functions, and what those of whole arrays compute.
 
-use super::function_table::{Elementwise, Function};
+use super::elementwise::apply;
+use super::function_table::{Elementwise, Function, MULTIPLY};
+use super::limits::{MAX_CELLS, past_limit};
 use super::resolve::Node;
-use super::value::{Value, describe_shape, same_shape};
-use super::{Attempt, Compiler, Halt, MAX_CELLS};
+use super::value::{Value, describe_shape, format_number, same_shape};
+use super::{Attempt, Compiler, Halt};
 use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary};
 use crate::diagnostic::Diagnostic;
 use crate::law::Law;
 use crate::network::{Statement, add_log_density};
-use distributions::Family;
 
-fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
+pub(super) fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
     let (a, b) = (describe_shape(a.dims()), describe_shape(b.dims()));
     Diagnostic::new(format!(
         "{what} do not fit together: one is {a} and the other is {b}."
@@ -19,90 +20,7 @@ fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
 }
 
 fn too_long() -> Halt {
-    Diagnostic::new(format!("This makes more than {MAX_CELLS} values.")).into()
-}
-
-fn truth(graph: &mut Graph, x: Scalar) -> Scalar {
-    let facts = graph.facts(x);
-    if facts.integer && facts.lower >= 0.0 && facts.upper <= 1.0 {
-        return x;
-    }
-    let is_zero = graph.binary(Binary::Equal, x, Scalar::ZERO);
-    graph.one_minus(is_zero)
-}
-
-fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
-    match function {
-        Elementwise::Unary(op) => graph.unary(op, x[0]),
-        Elementwise::Binary(op) => graph.binary(op, x[0], x[1]),
-        Elementwise::Swapped(op) => graph.binary(op, x[1], x[0]),
-        Elementwise::Negate => graph.scale(-1.0, x[0]),
-        Elementwise::Not => graph.binary(Binary::Equal, x[0], Scalar::ZERO),
-        Elementwise::Step => graph.binary(Binary::LessOrEqual, Scalar::ZERO, x[0]),
-        Elementwise::Logit => graph.logit(x[0]),
-        Elementwise::NotEqual => {
-            let equal = graph.binary(Binary::Equal, x[0], x[1]);
-            graph.one_minus(equal)
-        }
-        Elementwise::And | Elementwise::Or => {
-            let (a, b) = (truth(graph, x[0]), truth(graph, x[1]));
-            graph.binary(
-                if function == Elementwise::And {
-                    Binary::Multiply
-                } else {
-                    Binary::Max
-                },
-                a,
-                b,
-            )
-        }
-        Elementwise::IfElse => {
-            let condition = truth(graph, x[0]);
-            graph.select(condition, 0.0, &[x[2], x[1]])
-        }
-        Elementwise::Cloglog => {
-            let mut hazard = Sum::default();
-            hazard.add_log_complement(graph, -1.0, x[0]);
-            let hazard = hazard.finish(graph);
-            graph.log(hazard)
-        }
-        Elementwise::Icloglog => {
-            let hazard = graph.unary(Unary::Exp, x[0]);
-            let log_survival = graph.scale(-1.0, hazard);
-            let survival = graph.unary(Unary::Exp, log_survival);
-            graph.one_minus(survival)
-        }
-        Elementwise::LogFactorial => {
-            let next = graph.shift(1.0, x[0]);
-            graph.unary(Unary::LogGamma, next)
-        }
-        Elementwise::IntegerDivide | Elementwise::Modulo => {
-            let ratio = graph.divide(x[0], x[1]);
-            let quotient = graph.unary(Unary::Floor, ratio);
-            let removed = graph.multiply(quotient, x[1]);
-            if function == Elementwise::Modulo {
-                graph.minus(x[0], removed)
-            } else {
-                quotient
-            }
-        }
-        Elementwise::RoundDigits => {
-            let scale = graph.binary(Binary::Power, 10.0.into(), x[1]);
-            let scaled = graph.multiply(x[0], scale);
-            let rounded = graph.unary(Unary::Round, scaled);
-            graph.divide(rounded, scale)
-        }
-        Elementwise::Density(family) => {
-            let log = graph.call(Routine::LogDensity(family), x)[0];
-            graph.unary(Unary::Exp, log)
-        }
-        Elementwise::Routine(Routine::Cdf(Family::Normal)) => {
-            let (residual, root) = (graph.minus(x[0], x[1]), graph.unary(Unary::Sqrt, x[2]));
-            let standard = graph.multiply(residual, root);
-            graph.unary(Unary::Phi, standard)
-        }
-        Elementwise::Routine(routine) => graph.call(routine, x)[0],
-    }
+    past_limit(MAX_CELLS, "cells").into()
 }
 
 /// Combines neighbours in rounds, so that a long reduction is a few wide batches.
@@ -153,38 +71,6 @@ fn interval_number(graph: &mut Graph, value: Scalar, cuts: &[Scalar]) -> Scalar 
 }
 
 impl Compiler<'_> {
-    pub(super) fn elementwise(
-        &mut self,
-        function: Elementwise,
-        arguments: &[Value],
-    ) -> Attempt<Value> {
-        let mut scalars = [Scalar::ZERO; 5];
-        let mut element = |graph: &mut Graph, at: usize| {
-            for (scalar, argument) in scalars.iter_mut().zip(arguments) {
-                *scalar = if let Value::Scalar(only) = argument {
-                    *only
-                } else {
-                    argument.items()[at]
-                };
-            }
-            apply(graph, function, &scalars[..arguments.len()])
-        };
-        let mut arrays = arguments
-            .iter()
-            .filter(|argument| matches!(argument, Value::Array(_)));
-        let Some(first) = arrays.next() else {
-            return Ok(Value::Scalar(element(&mut self.graph, 0)));
-        };
-        if let Some(other) = arrays.find(|other| !same_shape(first.dims(), other.dims())) {
-            return Err(mismatch("The operands", first, other));
-        }
-        self.check_size(first.items().len())?;
-        let items = (0..first.items().len())
-            .map(|at| element(&mut self.graph, at))
-            .collect();
-        Ok(Value::shaped(first.dims().to_vec(), items))
-    }
-
     pub(super) fn call(&mut self, function: Function, nodes: &[Node]) -> Attempt<Value> {
         let numbers =
             |values: &[usize]| Value::vector(values.iter().map(|&n| (n as f64).into()).collect());
@@ -196,6 +82,9 @@ impl Compiler<'_> {
             (Function::Elementwise(function), [a, b]) => {
                 let arguments = [self.evaluate(a)?, self.evaluate(b)?];
                 self.elementwise(function, &arguments)
+            }
+            (Function::Elementwise(Elementwise::IfElse), [condition, yes, no]) => {
+                self.if_else(condition, yes, no)
             }
             (Function::Dim, [x]) => Ok(numbers(&self.shape_of(x)?)),
             (Function::Length, [x]) => Ok(numbers(&[self.shape_of(x)?.iter().product()])),
@@ -249,6 +138,8 @@ impl Compiler<'_> {
         );
         let scalar = match function {
             Function::Elementwise(function) => return self.elementwise(function, arguments),
+            Function::ElementSum => return self.add_elementwise(arguments),
+            Function::Transition => return self.transition(nodes, arguments),
             Function::Combine => return Ok(Value::vector(all())),
             Function::MatrixProduct => return self.matrix_product(first, last),
             Function::Repeat => return self.repeat(first, &nodes[1]),
@@ -280,6 +171,14 @@ impl Compiler<'_> {
             }
             Function::Extreme(op) => reduce(graph, op, all(), f64::NAN),
             Function::Mean => mean(graph, first.items()),
+            Function::Sd if first.items().len() == 1 => {
+                return Err(self.wrong_shape(
+                    &nodes[0],
+                    "The argument of `sd`",
+                    "two or more values",
+                    first,
+                ));
+            }
             Function::Sd => standard_deviation(graph, first.items()),
             _ if first.items().len() != 1 => {
                 return Err(self.wrong_shape(
@@ -293,6 +192,10 @@ impl Compiler<'_> {
             _ if arguments[1].items().len() != last.items().len() => {
                 return Err(mismatch("The points of `interp.lin`", &arguments[1], last));
             }
+            _ if Scalar::values(arguments[1].items()).is_some_and(|knots| !knots.is_sorted()) => {
+                let message = "The points of `interp.lin` must be in increasing order.";
+                return Err(Diagnostic::new(message).at(nodes[1].span).into());
+            }
             _ => graph.call(Routine::Interpolate, &all())[0],
         };
         Ok(Value::Scalar(scalar))
@@ -305,11 +208,21 @@ impl Compiler<'_> {
             return Err(self.wrong_shape(x, "The value", &describe_shape(&dims), &value));
         }
         if let Law::Univariate(family) = law {
+            self.check_family(family, &parameters, nodes)?;
             // The value may be anything here, and only the crate's densities allow for that.
             parameters.insert(0, value.items()[0]);
             return Ok(Value::Scalar(
                 self.graph.call(Routine::LogDensity(family), &parameters)[0],
             ));
+        }
+        if law.is_observable_function() {
+            let graph = &mut self.graph;
+            let result = match law {
+                Law::Interval => interval_number(graph, parameters[0], &parameters[1..]),
+                _ => apply(graph, Elementwise::RoundDigits, &parameters),
+            };
+            let agrees = apply(graph, Elementwise::Equals, &[value.items()[0], result]);
+            return Ok(Value::Scalar(graph.log(agrees)));
         }
         let mut sum = Sum::default();
         add_log_density(
@@ -356,6 +269,28 @@ impl Compiler<'_> {
         Ok(Value::shaped(vec![columns, rows], items.collect()))
     }
 
+    fn transition(&mut self, nodes: &[Node], arguments: &[Value]) -> Attempt<Value> {
+        let state = self.scalar(&nodes[0], "The state of `dmstate`")?;
+        let time = Value::Scalar(self.scalar(&nodes[1], "The time of `dmstate`")?);
+        let scaled = self.elementwise(MULTIPLY, &[time, arguments[2].clone()])?;
+        let chances = self.matrix_function(Routine::MatrixExp, &nodes[2], &scaled)?;
+        let columns = chances.items().chunks(chances.dims()[0]);
+        let row: Vec<Scalar> = columns
+            .map(|column| self.graph.select(state, 1.0, column))
+            .collect();
+        if row[0] == Scalar::NAN {
+            let (count, state) = (row.len(), format_number(state.number()));
+            let message =
+                format!("The states of `dmstate` run from 1 to {count}, but this is {state}.");
+            return Err(Diagnostic::new(message).at(nodes[0].span).into());
+        }
+        // Rounding leaves some impossible moves a hair below zero.
+        self.elementwise(
+            Elementwise::Binary(Binary::Max),
+            &[Value::vector(row), Value::Scalar(Scalar::ZERO)],
+        )
+    }
+
     /// A vector is a row or a column, whichever fits.
     fn matrix_product(&mut self, a: &Value, b: &Value) -> Attempt<Value> {
         let (rows, inner, columns) = match (a.dims(), b.dims()) {
@@ -367,7 +302,16 @@ impl Compiler<'_> {
             (&[rows], &[1]) => (rows, 1, 1),
             _ => return Err(mismatch("The operands of `%*%`", a, b)),
         };
-        self.check_size(rows.saturating_mul(columns).saturating_mul(inner.max(1)))?;
+        self.check_size(rows.saturating_mul(columns))?;
+        let products = rows.saturating_mul(columns).saturating_mul(inner);
+        self.spend(products)?;
+        if a.items()
+            .iter()
+            .chain(b.items())
+            .any(|item| item.node().is_some())
+        {
+            self.check_size(products)?;
+        }
         let mut entry = |at: usize| {
             let pair = |k: usize| {
                 (
@@ -389,6 +333,8 @@ impl Compiler<'_> {
         if matrix.square_order().is_none_or(|order| order == 0) {
             return Err(self.wrong_shape(node, "The argument", "a square matrix", matrix));
         }
+        // Dense algebra on known numbers is far quicker, value for value, than the rest of compiling.
+        self.spend(matrix.items().len() * matrix.dims()[0] / 16)?;
         let items = match routine {
             Routine::Inverse => self.graph.inverse(matrix.items()),
             Routine::LogDeterminant => vec![self.graph.log_determinant(matrix.items())],

@@ -1,8 +1,10 @@
 //! Indexing: which cells an access names, and what they hold.
 
+use super::function_table::Function;
+use super::limits::{MAX_CELLS, past_limit};
 use super::resolve::{Access, Kind, Node};
-use super::value::{Value, describe_shape, format_number, squeezed, whole_number};
-use super::{Attempt, Compiler, Halt, MAX_CELLS, NO_OWNER, Progress};
+use super::value::{Value, describe_shape, format_number, squeezed, whole_number, without_ones};
+use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::Scalar;
 use crate::diagnostic::Diagnostic;
 
@@ -42,12 +44,25 @@ fn picks_of(axes: &[Axis], mut element: usize) -> impl Iterator<Item = (Scalar, 
 }
 
 fn shape_of_axes(axes: &[Axis]) -> Vec<usize> {
-    let dims: Vec<usize> = axes
-        .iter()
-        .map(Axis::len)
-        .filter(|&length| length != 1)
-        .collect();
-    if dims.is_empty() { vec![1] } else { dims }
+    without_ones(&axes.iter().map(Axis::len).collect::<Vec<_>>())
+}
+
+/// The cells that the axes pick, the first axis varying fastest, unless an index is random.
+fn known_cells(axes: &[Axis]) -> Option<Vec<usize>> {
+    if axes.iter().any(|axis| axis.len() == 0) {
+        return Some(Vec::new());
+    }
+    let (mut cells, mut stride) = (vec![0], 1);
+    for axis in axes {
+        let mut longer = Vec::with_capacity(cells.len() * axis.len());
+        for at in 0..axis.len() {
+            // Indices are already known to be whole, give or take rounding, and in range.
+            let offset = (axis.pick(at).value()? - 0.5) as usize * stride;
+            longer.extend(cells.iter().map(|cell| cell + offset));
+        }
+        (cells, stride) = (longer, stride * axis.extent);
+    }
+    Some(cells)
 }
 
 impl Compiler<'_> {
@@ -114,6 +129,7 @@ impl Compiler<'_> {
         Err(
             Diagnostic::new(format!("`{name}` is {shape}, but is given {given}."))
                 .at(access.span)
+                .help("Give one index, or a blank, for each dimension.")
                 .into(),
         )
     }
@@ -131,7 +147,13 @@ impl Compiler<'_> {
                     let known = evaluated.take_if(|(of, _)| *of == dimension);
                     let value =
                         known.map_or_else(|| self.evaluate(node), |(_, value)| Ok(value))?;
-                    for &index in value.items() {
+                    let is_plain = |index: &&Scalar| {
+                        index
+                            .value()
+                            .and_then(whole_number)
+                            .is_some_and(|at| at >= 1 && at as usize <= extent)
+                    };
+                    for &index in value.items().iter().filter(|index| !is_plain(index)) {
                         self.check_index(access, dimension, extent, index)?;
                     }
                     Some(value)
@@ -145,11 +167,7 @@ impl Compiler<'_> {
             .fold(1usize, |size, axis| size.saturating_mul(axis.len()))
             > MAX_CELLS
         {
-            return Err(
-                Diagnostic::new(format!("This picks more than {MAX_CELLS} cells."))
-                    .at(access.span)
-                    .into(),
-            );
+            return Err(past_limit(MAX_CELLS, "cells").at(access.span).into());
         }
         Ok(axes)
     }
@@ -183,12 +201,19 @@ impl Compiler<'_> {
             };
             let error =
                 Diagnostic::new(format!("{}, but {subject} is {number}.", place())).at(node.span);
-            return Err(if number == 0 {
-                error.help("Indices count from 1.")
-            } else {
-                error
-            }
-            .into());
+            let help = match (number, self.tables[access.variable].data) {
+                (0, _) => "Indices count from 1.".into(),
+                (..0, _) => {
+                    "Indices count from 1, and a negative one does not drop an element.".into()
+                }
+                (_, Some(_)) => format!(
+                    "The size of `{name}` is that of its data. Check the index, and the limits of its loops."
+                ),
+                (_, None) => format!(
+                    "The size of `{name}` follows from the relations that define it. Check the limits of their loops."
+                ),
+            };
+            return Err(error.help(help).into());
         }
         if facts.continuous {
             let error = Diagnostic::new(format!(
@@ -199,23 +224,9 @@ impl Compiler<'_> {
                 .help("Round it with `round()` or `trunc()`.")
                 .into());
         }
-        // Only a lone variable's range is known exactly.
-        let is_exact = self
-            .graph
-            .affine(index)
-            .2
-            .node()
-            .and_then(|id| self.graph.slot(id))
-            .is_some();
         let is_outside = facts.upper < 1.0 || facts.lower > extent as f64;
-        let strays = is_exact && (facts.lower < 1.0 || facts.upper > extent as f64);
-        if is_outside
-            || (strays
-                && self
-                    .warnings
-                    .iter()
-                    .all(|warning| warning.span != Some(node.span)))
-        {
+        let strays = self.is_exact(index) && (facts.lower < 1.0 || facts.upper > extent as f64);
+        if is_outside || strays {
             let [from, to] = [facts.lower, facts.upper].map(format_number);
             let problem = Diagnostic::new(format!(
                 "{}, but this index runs from {from} to {to}.",
@@ -225,7 +236,7 @@ impl Compiler<'_> {
             if is_outside {
                 return Err(problem.into());
             }
-            self.warnings.push(
+            self.warn(
                 problem.help(
                     "Values out of range are given probability zero. Add 1 to a 0/1 indicator.",
                 ),
@@ -239,13 +250,7 @@ impl Compiler<'_> {
         let value = match self.locate(access)? {
             Located::Cell(cell) => Value::Scalar(self.read_cell(access, cell)?),
             Located::Block(axes) => {
-                let (mut items, mut picks) = (Vec::new(), Vec::new());
-                for element in 0..axes.iter().map(Axis::len).product() {
-                    picks.clear();
-                    picks.extend(picks_of(&axes, element));
-                    items.push(self.choose(access, &picks, 0)?);
-                }
-                Value::shaped(shape_of_axes(&axes), items)
+                Value::shaped(shape_of_axes(&axes), self.read_block(access, &axes)?)
             }
         };
         if self.needed.len() > waiting {
@@ -255,12 +260,36 @@ impl Compiler<'_> {
         }
     }
 
+    fn read_block(&mut self, access: &Access, axes: &[Axis]) -> Attempt<Vec<Scalar>> {
+        if let Some(cells) = known_cells(axes) {
+            return cells
+                .into_iter()
+                .map(|cell| self.read_cell(access, cell))
+                .collect();
+        }
+        let (mut items, mut picks) = (Vec::new(), Vec::new());
+        for element in 0..axes.iter().map(Axis::len).product() {
+            picks.clear();
+            picks.extend(picks_of(axes, element));
+            items.push(self.choose(access, &picks, 0, true)?);
+        }
+        Ok(items)
+    }
+
+    /// Whether the index is one variable, scaled and shifted, so that its range is known exactly.
+    fn is_exact(&self, index: Scalar) -> bool {
+        let inner = self.graph.affine(index).2.node();
+        inner.is_some_and(|id| self.graph.slot(id).is_some())
+    }
+
     /// Fixes the indices from the last; a random one becomes a selection among its possible cells.
+    /// A cell that it is not sure to reach may be undefined, and then has probability zero.
     fn choose(
         &mut self,
         access: &Access,
         mut picks: &[(Scalar, usize)],
         mut cell: usize,
+        is_sure: bool,
     ) -> Attempt<Scalar> {
         while let Some((&(index, extent), earlier)) = picks.split_last() {
             if let Some(number) = index.value().and_then(whole_number) {
@@ -272,9 +301,13 @@ impl Compiler<'_> {
                 facts.lower.max(1.0) as usize,
                 (facts.upper as usize).min(extent),
             );
-            self.check_size(extent)?;
+            let count = (to + 1).saturating_sub(from);
+            self.check_size(count)?;
+            self.spend(count)?;
+            let is_sure =
+                is_sure && self.is_exact(index) && self.graph.affine(index).1.abs() == 1.0;
             let options: Vec<Scalar> = (from..=to)
-                .map(|number| self.choose(access, earlier, cell * extent + number - 1))
+                .map(|number| self.choose(access, earlier, cell * extent + number - 1, is_sure))
                 .collect::<Attempt<_>>()?;
             return Ok(if options.is_empty() {
                 Scalar::NAN
@@ -282,17 +315,37 @@ impl Compiler<'_> {
                 self.graph.select(index, from as f64, &options)
             });
         }
-        self.read_cell(access, cell)
+        let table = &self.tables[access.variable];
+        let is_owned = table
+            .owners
+            .get(cell)
+            .is_some_and(|&owner| owner != NO_OWNER);
+        let is_hole = self.network.cells[access.variable][cell] == Scalar::NAN && !is_owned;
+        if is_sure || !is_hole || table.progress != Progress::Done {
+            return self.read_cell(access, cell);
+        }
+        let name = self.network.variables[access.variable].cell_name(cell);
+        let warning = Diagnostic::new(format!(
+            "`{name}` has no value, and this random index may reach it."
+        ));
+        self.warn(
+            warning
+                .at(access.span)
+                .help("Any state that picks such a cell is given probability zero."),
+        );
+        Ok(Scalar::NAN)
     }
 
     /// A cell that is not yet defined reads as NaN and joins the needed list, so that one pass finds them all.
     fn read_cell(&mut self, access: &Access, cell: usize) -> Attempt<Scalar> {
-        let (table, value) = (
-            &self.tables[access.variable],
-            self.network.cells[access.variable][cell],
+        let (table, cells) = (
+            &mut self.tables[access.variable],
+            &self.network.cells[access.variable],
         );
+        table.is_end_read |= cell + 1 == cells.len();
+        let value = cells[cell];
         let owner = table.owners.get(cell).copied().unwrap_or(NO_OWNER);
-        if value != Scalar::NAN && (owner == NO_OWNER || self.declaring > 0) {
+        if value != Scalar::NAN && (owner == NO_OWNER || !self.declaring.is_empty()) {
             return Ok(value);
         }
         if table.progress == Progress::Open {
@@ -335,15 +388,8 @@ impl Compiler<'_> {
         for node in access.indices.iter().flatten() {
             self.largest_index(node)?;
         }
-        for element in 0..axes.iter().map(Axis::len).product() {
-            let place = |(cell, stride): (usize, usize), (index, extent): (Scalar, usize)| {
-                (
-                    cell + (index.number().round() as usize - 1) * stride,
-                    stride * extent,
-                )
-            };
-            cells.push(picks_of(&axes, element).fold((0, 1), place).0);
-        }
+        cells.extend(known_cells(&axes).into_iter().flatten());
+        self.spend(cells.len())?;
         Ok(shape_of_axes(&axes))
     }
 
@@ -355,19 +401,39 @@ impl Compiler<'_> {
         Ok(largest as usize)
     }
 
-    /// The shape of an expression. A variable's cells need not be defined for this.
+    /// The shape of an expression. As far as can be, its variables' cells need not be defined for this.
     pub(super) fn shape_of(&mut self, node: &Node) -> Attempt<Vec<usize>> {
-        let Kind::Read(access) = &node.kind else {
-            return Ok(self.evaluate(node)?.dims().to_vec());
-        };
-        self.declare(access.variable, Some(access.span))?;
-        let axes = self.axes(access, None)?;
-        let is_whole = access.indices.iter().all(Option::is_none);
-        Ok(if is_whole {
-            axes.iter().map(Axis::len).collect()
-        } else {
-            shape_of_axes(&axes)
+        use Function::{ElementSum, Elementwise, Extreme, InnerProduct, Interpolate, Interval};
+        use Function::{LogDensity, Mean, Product, Sd, Sum};
+        self.deeper(node, |compiler| match &node.kind {
+            Kind::Read(access) => {
+                compiler.declare(access.variable, Some(access.span))?;
+                Ok(compiler.axes(access, None)?.iter().map(Axis::len).collect())
+            }
+            Kind::Call(Elementwise(_) | ElementSum, operands) => {
+                compiler.widest_shape(operands.iter())
+            }
+            Kind::Sum(terms) => compiler.widest_shape(terms.iter().map(|term| &term.1)),
+            Kind::Call(
+                Extreme(_) | InnerProduct | Interpolate | Interval | LogDensity(_) | Mean | Product
+                | Sd | Sum,
+                _,
+            ) => Ok(vec![1]),
+            _ => Ok(compiler.evaluate(node)?.dims().to_vec()),
         })
+    }
+
+    fn widest_shape<'n>(
+        &mut self,
+        operands: impl Iterator<Item = &'n Node>,
+    ) -> Attempt<Vec<usize>> {
+        for operand in operands {
+            let shape = self.shape_of(operand)?;
+            if squeezed(&shape).next().is_some() {
+                return Ok(shape);
+            }
+        }
+        Ok(vec![1])
     }
 
     /// Such as `site[3]` or `P[2,]`.

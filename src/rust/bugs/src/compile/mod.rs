@@ -3,36 +3,38 @@
 //! The passes: `resolve` binds names; `declare` unrolls loops and gives each cell its one
 //! relation; `define` evaluates relations, parents first, folding all that the data fix.
 
+mod advice;
+mod data_block;
 mod declare;
 mod define;
+mod elementwise;
 mod evaluate;
 mod function_table;
 mod functions;
 mod index;
+mod limits;
+mod lints;
+mod memo;
+mod observed;
 mod resolve;
 mod stochastic;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod value;
 
 pub use function_table::function_names;
 pub use value::format_number;
 
-use crate::algebra::{Evaluator, Graph, Scalar};
+use crate::algebra::{Graph, Scalar};
 use crate::data::{Array, Data};
-use crate::diagnostic::{Diagnostic, nearest};
-use crate::law::stream;
-use crate::network::{Network, Role, Variable};
+use crate::diagnostic::Diagnostic;
+use crate::network::{Network, Variable};
 use crate::syntax::tree::{Declaration, Program, Statement};
+use crate::syntax::variable_names;
 use resolve::Resolved;
 use rustc_hash::FxHashMap;
 use value::Value;
-
-/// The most cells that a model's variables may have in all, or one expression's value.
-pub const MAX_CELLS: usize = 200_000_000;
-/// The most relations that a model may have once its loops are unrolled.
-pub const MAX_RELATIONS: usize = 50_000_000;
-/// The most operations that a model's expressions may have.
-pub const MAX_OPERATIONS: usize = 200_000_000;
 
 pub struct Compiled {
     pub graph: Graph,
@@ -80,6 +82,8 @@ struct Table<'a> {
     data: Option<&'a Array>,
     /// The instance that defines each cell; empty for pure data.
     owners: Vec<u32>,
+    /// Whether any expression has read the last cell.
+    is_end_read: bool,
 }
 
 struct Compiler<'a> {
@@ -100,12 +104,18 @@ struct Compiler<'a> {
     needed: Vec<u32>,
     /// WinBUGS lets a logical relation supply a stochastic cell's data: by variable and cell.
     transforms: FxHashMap<(usize, usize), u32>,
-    /// The last value of each expression that some enclosing loop does not change.
-    memos: Vec<Option<(Vec<i32>, Value)>>,
+    memos: Vec<memo::Memo>,
+    /// The matrix that last passed its check, which a loop is likely to use again.
+    valid_matrix: Vec<Scalar>,
     terms: Vec<(f64, Value)>,
-    /// How many variables' declarations are in progress.
-    declaring: usize,
+    /// The variables whose declarations are in progress, each waiting on the next.
+    declaring: Vec<usize>,
+    /// How many expressions are being evaluated, one inside another.
+    depth: usize,
+    /// How many of those are branches of `ifelse`, where an undefined value may go unused.
+    branches: usize,
     cell_count: usize,
+    work: usize,
     warnings: Vec<Diagnostic>,
 }
 
@@ -117,39 +127,19 @@ pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Di
             data.to_mut().insert(name.clone(), array.clone());
         }
     }
-    let mut used = Vec::new();
+    let mut warnings = Vec::new();
     if !program.data_block.is_empty() {
         let block = compile_block(&program.data_block, &program.declarations, &data)?;
-        used.extend(
-            block
-                .network
-                .variables
-                .iter()
-                .map(|variable| variable.name.clone()),
-        );
-        let generated = simulate(&block, seed);
-        data.to_mut().extend(generated);
+        data.to_mut().extend(data_block::simulate(&block, seed)?);
+        warnings = block.warnings;
     }
     let mut compiled = compile_block(&program.model, &program.declarations, &data)?;
-    let network = &compiled.network;
-    for name in data
-        .keys()
-        .filter(|name| network.find(name).is_none() && !used.contains(name))
-    {
-        let unfed = network
-            .variables
-            .iter()
-            .map(|variable| variable.name.as_str());
-        let mut warning = Diagnostic::new(format!(
-            "`{name}` is in the data, but the model does not use it."
-        ));
-        if let Some(near) = nearest(name, unfed.filter(|name| !data.contains_key(*name))) {
-            warning = warning.help(format!(
-                "The model has `{near}`, with no data. Did you mean that?"
-            ));
-        }
-        compiled.warnings.push(warning);
-    }
+    warnings.extend(lints::unused_data(
+        &data,
+        &variable_names(program),
+        &compiled.network,
+    ));
+    compiled.warnings.extend(warnings);
     Ok(compiled)
 }
 
@@ -188,10 +178,14 @@ fn compile_block(
         operands: Default::default(),
         needed: Vec::new(),
         transforms: FxHashMap::default(),
-        memos: vec![None; source.memos],
+        memos: vec![memo::Memo::default(); source.memos],
+        valid_matrix: Vec::new(),
         terms: Vec::new(),
-        declaring: 0,
+        declaring: Vec::new(),
+        depth: 0,
+        branches: 0,
         cell_count: 0,
+        work: 0,
         warnings: Vec::new(),
     };
     let order = source.parents_first();
@@ -208,33 +202,10 @@ fn compile_block(
             compiler.define(instance)?;
         }
     }
+    compiler.lint();
     Ok(Compiled {
         graph: compiler.graph,
         network: compiler.network,
         warnings: compiler.warnings,
     })
-}
-
-/// One forward draw of a data block, as data.
-fn simulate(block: &Compiled, seed: u64) -> Data {
-    let Compiled { graph, network, .. } = block;
-    let (mut state, mut evaluator) = (vec![f64::NAN; network.latents.len()], Evaluator::default());
-    let mut rng = stream((seed >> 11) as f64, (seed & 0x7FF) as f64);
-    for (_, statement) in network.factors.iter() {
-        statement.draw_into(graph, &mut evaluator, &mut rng, &mut state);
-    }
-    let arrays = network.variables.iter().zip(&network.cells);
-    let is_defined = |role: &Role| !matches!(role, Role::Constant | Role::Undefined);
-    arrays
-        .filter(|(variable, _)| variable.roles.iter().any(is_defined))
-        .map(|(variable, cells)| {
-            (
-                variable.name.clone(),
-                Array::new(
-                    variable.dims.clone(),
-                    evaluator.values(graph, &state, cells),
-                ),
-            )
-        })
-        .collect()
 }

@@ -1,14 +1,13 @@
 //! Binds each name in the syntax tree to a variable, a loop counter, a function or a law.
 
+use super::advice;
 use super::function_table::{Elementwise, Function, LINKS, function_names, look_up};
+use super::limits::{MAX_INDICES, MAX_LOOP_DEPTH};
 use crate::algebra::Binary;
 use crate::diagnostic::{Diagnostic, Span, nearest};
 use crate::law::Law;
 use crate::syntax::tree::{self, BoundsKind, Expr, ExprKind, Name, Operator, Statement};
 use rustc_hash::FxHashMap;
-
-/// Each enclosing loop has one bit of [`Node::counters`].
-pub const MAX_LOOP_DEPTH: usize = 64;
 
 pub struct Node {
     pub kind: Kind,
@@ -19,6 +18,27 @@ pub struct Node {
 }
 
 impl Node {
+    /// Calls `visitor` on this node and on all those inside it.
+    pub fn visit(&self, visitor: &mut impl FnMut(&Self)) {
+        visitor(self);
+        match &self.kind {
+            Kind::Number(_) | Kind::Counter(_) => {}
+            Kind::Read(access) => access
+                .indices
+                .iter()
+                .flatten()
+                .for_each(|node| node.visit(visitor)),
+            Kind::Call(_, arguments) => arguments.iter().for_each(|node| node.visit(visitor)),
+            Kind::Sum(terms) => terms.iter().for_each(|term| term.1.visit(visitor)),
+        }
+    }
+
+    /// Whether this is a function of arrays that skips the counter of a loop outside one that it uses.
+    pub fn comes_round(&self) -> bool {
+        let is_costly = matches!(self.kind, Kind::Call(function, _) if !matches!(function, Function::Elementwise(_)));
+        is_costly && self.counters & self.counters.wrapping_add(1) != 0
+    }
+
     /// Whether this index is blank or a range, and so keeps its dimension.
     pub fn spans(index: &Option<Self>) -> bool {
         index
@@ -48,6 +68,8 @@ pub struct Loop {
 
 pub struct Stochastic {
     pub law: Law,
+    /// `dsum` adds arrays element by element, where `sum` adds all their elements.
+    pub is_elementwise: bool,
     pub arguments: Vec<Node>,
     pub bounds: Option<(BoundsKind, [Option<Node>; 2])>,
 }
@@ -57,12 +79,31 @@ pub enum Definition {
     Stochastic(Box<Stochastic>),
 }
 
+impl Definition {
+    pub fn stochastic(&self) -> Option<&Stochastic> {
+        match self {
+            Self::Stochastic(stochastic) => Some(stochastic),
+            Self::Logical(_) => None,
+        }
+    }
+
+    /// The formula, or the distribution's arguments.
+    pub fn nodes(&self) -> &[Node] {
+        match self {
+            Self::Stochastic(stochastic) => &stochastic.arguments,
+            Self::Logical(node) => std::slice::from_ref(node),
+        }
+    }
+}
+
 pub struct Relation {
     pub target: Access,
     pub definition: Definition,
     /// The enclosing loops, outermost first.
     pub loops: Vec<usize>,
     pub span: Span,
+    /// How many nodes its text has.
+    pub size: usize,
     /// The variables that it reads.
     reads: Vec<usize>,
 }
@@ -105,6 +146,8 @@ struct Resolver {
     out: Resolved,
     variables: FxHashMap<String, usize>,
     open_loops: Vec<usize>,
+    /// How many nodes have been made since the last relation.
+    size: usize,
     reads: Vec<usize>,
 }
 
@@ -125,12 +168,18 @@ pub fn resolve(statements: &[Statement], declarations: &[tree::Declaration]) -> 
     Ok(resolver.out)
 }
 
-fn unknown<'a>(kind: &str, name: &Name, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+fn unknown<'a>(
+    kind: &str,
+    name: &Name,
+    known: impl Iterator<Item = &'a str>,
+    advice: Option<String>,
+) -> Diagnostic {
     let error =
         Diagnostic::new(format!("There is no {kind} called `{}`.", name.text)).at(name.span);
-    match nearest(&name.text, known) {
-        Some(near) => error.help(format!("Did you mean `{near}`?")),
-        None => error,
+    let near = || nearest(&name.text, known).map(|near| format!("Did you mean `{near}`?"));
+    Diagnostic {
+        help: advice.or_else(near),
+        ..error
     }
 }
 
@@ -219,8 +268,11 @@ impl Resolver {
                 value,
             } => {
                 let Some(&(_, inverse)) = LINKS.iter().find(|entry| entry.0 == link.text) else {
-                    return Err(unknown("link function", link, [].into_iter())
-                        .help("The links are `log`, `logit`, `probit` and `cloglog`."));
+                    let help = format!(
+                        "The links are `log`, `logit`, `probit` and `cloglog`. An index needs square brackets: `{}[...]`.",
+                        link.text
+                    );
+                    return Err(unknown("link function", link, [].into_iter(), Some(help)));
                 };
                 let argument = self.expression(value)?;
                 Definition::Logical(self.node(
@@ -245,6 +297,7 @@ impl Resolver {
             definition,
             loops,
             span: relation.span,
+            size: std::mem::take(&mut self.size),
             reads,
         });
         Ok(())
@@ -256,9 +309,20 @@ impl Resolver {
         arguments: &[Expr],
         bounds: Option<&tree::Bounds>,
     ) -> Outcome<Stochastic> {
-        let law = Law::from_name(&name.text)
-            .ok_or_else(|| unknown("distribution", name, Law::names()))?;
-        let parameters = law.parameter_names();
+        // A step of a Markov process is a category, with a row of the transition matrix for weights.
+        let is_transition = name.text == "dmstate";
+        let (law, parameters) = match Law::from_name(&name.text) {
+            Some(law) => (law, law.parameter_names()),
+            None if is_transition => (Law::Categorical, &["state", "time", "intensities"][..]),
+            None => {
+                return Err(unknown(
+                    "distribution",
+                    name,
+                    Law::names(),
+                    advice::for_distribution(&name.text),
+                ));
+            }
+        };
         if arguments.len() != parameters.len() && (law != Law::Sum || arguments.is_empty()) {
             return Err(wrong_count(
                 name,
@@ -282,14 +346,23 @@ impl Resolver {
             }
             _ => None,
         };
+        let mut arguments = self.all(arguments)?;
+        if is_transition {
+            arguments = vec![self.node(Kind::Call(Function::Transition, arguments), name.span)];
+        }
         Ok(Stochastic {
             law,
-            arguments: self.all(arguments)?,
+            is_elementwise: name.text == "dsum",
+            arguments,
             bounds,
         })
     }
 
     fn access(&mut self, reference: &tree::Reference) -> Outcome<Access> {
+        if reference.indices.len() > MAX_INDICES {
+            let message = format!("This is past the limit of {MAX_INDICES} indices.");
+            return Err(Diagnostic::new(message).at(reference.span));
+        }
         let variable = *self
             .variables
             .entry(reference.name.text.clone())
@@ -336,15 +409,19 @@ impl Resolver {
                 function: name,
                 arguments,
             } => {
+                let help = || advice::for_function(&name.text);
                 let (function, wanted) = look_up(&name.text)
-                    .ok_or_else(|| unknown("function", name, function_names()))?;
+                    .ok_or_else(|| unknown("function", name, function_names(), help()))?;
                 if arguments.len() != wanted && (wanted > 0 || arguments.is_empty()) {
                     let wanted = if wanted == 0 {
                         "at least 1 argument".into()
                     } else {
                         plural(wanted, "argument")
                     };
-                    return Err(wrong_count(name, &wanted, arguments.len()));
+                    return Err(Diagnostic {
+                        help: help(),
+                        ..wrong_count(name, &wanted, arguments.len())
+                    });
                 }
                 Kind::Call(function, self.all(arguments)?)
             }
@@ -378,17 +455,19 @@ impl Resolver {
             Kind::Call(_, arguments) => (arguments.iter().fold(0, union), true),
             Kind::Sum(terms) => (terms.iter().map(|term| &term.1).fold(0, union), true),
         };
-        let depth = self.open_loops.len();
-        let is_repeated = depth > 0 && counters >> (depth - 1) == 0;
-        let memo = (is_costly && is_repeated).then(|| {
-            self.out.memos += 1;
-            self.out.memos - 1
-        });
-        Node {
+        let mut node = Node {
             kind,
             span,
             counters,
-            memo,
+            memo: None,
+        };
+        let depth = self.open_loops.len();
+        let is_repeated = depth > 0 && counters >> (depth - 1) == 0;
+        if (is_costly && is_repeated) || node.comes_round() {
+            node.memo = Some(self.out.memos);
+            self.out.memos += 1;
         }
+        self.size += 1;
+        node
     }
 }

@@ -3,7 +3,8 @@
 use super::define::Target;
 use super::function_table::{Elementwise, Function};
 use super::resolve::{Node, Stochastic};
-use super::value::Value;
+use super::validate::is_size;
+use super::value::{Value, describe_shape, snapped};
 use super::{Attempt, Compiler, Halt, Progress};
 use crate::algebra::{Binary, Facts, Scalar};
 use crate::diagnostic::Diagnostic;
@@ -29,6 +30,16 @@ pub(super) fn form(law: Law, position: usize) -> Form {
     }
 }
 
+/// A known total that differs from its observation only by rounding is that observation.
+fn settled_total(total: Scalar, observed: Scalar) -> Scalar {
+    let gap = (total.number() - observed.number()).abs();
+    if gap <= 1e-8 * observed.number().abs().max(1.0) {
+        observed
+    } else {
+        total
+    }
+}
+
 impl Compiler<'_> {
     /// Flattens a law's parameters into `flat`, and returns the shape of its values: empty for a scalar.
     pub(super) fn gather_parameters(
@@ -43,10 +54,13 @@ impl Compiler<'_> {
         }
         let mut order = None;
         for (position, node) in nodes.iter().enumerate() {
-            let (value, form) = (self.evaluate(node)?, form(law, position));
+            let (mut value, form) = (self.evaluate(node)?, form(law, position));
+            if let (Value::Scalar(size), true) = (&mut value, is_size(law, position)) {
+                *size = snapped(*size);
+            }
             let own = match form {
                 Form::Single => matches!(value, Value::Scalar(_)).then_some(1),
-                Form::Vector => value.is_vector().then_some(value.items().len()),
+                Form::Vector => Some(value.items().len()),
                 Form::Matrix => value.square_order(),
             };
             let wanted = order.filter(|_| form != Form::Single);
@@ -64,6 +78,18 @@ impl Compiler<'_> {
                     law.name()
                 );
                 return Err(self.wrong_shape(node, &role, &wanted, &value));
+            }
+            if form == Form::Vector && !value.is_vector() {
+                let (subject, shape) = (self.describe(node), describe_shape(value.dims()));
+                let message = format!(
+                    "`{}` takes a vector here, but {subject} is {shape}, so all its columns are joined.",
+                    law.name()
+                );
+                self.warn(
+                    Diagnostic::new(message)
+                        .at(node.span)
+                        .help("An index may be missing."),
+                );
             }
             if form != Form::Single {
                 order = own;
@@ -87,12 +113,16 @@ impl Compiler<'_> {
         let law = relation.law;
         let (mut values, mut parameters) = std::mem::take(&mut self.operands);
         values.clear();
-        values.extend(
-            target
-                .cells
-                .iter()
-                .map(|&cell| self.network.cells[target.variable][cell]),
-        );
+        for &cell in &target.cells {
+            let value = &mut self.network.cells[target.variable][cell];
+            if law.is_discrete() {
+                *value = snapped(*value);
+            }
+            values.push(*value);
+        }
+        if law == Law::Sum && values.len() > 1 {
+            return self.define_elementwise_sum(instance, target, &relation.arguments);
+        }
         if law.is_observable_function() && values.iter().all(|&value| value == Scalar::NAN) {
             let function = match law {
                 Law::Interval => Function::Interval,
@@ -102,12 +132,12 @@ impl Compiler<'_> {
             let value = self.call(function, &relation.arguments)?;
             return self.define_logical(target, &value);
         }
-        if law == Law::Sum && values.len() > 1 {
-            return self.define_elementwise_sum(instance, target, &relation.arguments);
-        }
         parameters.clear();
         let dims = self.gather_parameters(law, &relation.arguments, &mut parameters)?;
         self.check_shape(target, &dims)?;
+        if law == Law::Sum {
+            parameters[0] = settled_total(parameters[0], values[0]);
+        }
         let mut statement = Statement::unbounded(law, &[], &parameters);
         if let Some((kind, nodes)) = &relation.bounds {
             for (bound, node) in [&mut statement.lower, &mut statement.upper]
@@ -126,13 +156,14 @@ impl Compiler<'_> {
                 *kind
             });
         }
-        self.validate(
-            target,
+        self.check_distribution(statement, &relation.arguments)?;
+        self.check_observed(
+            target.variable,
+            &target.cells,
             Statement {
                 values: &values,
                 ..statement
             },
-            &relation.arguments,
         )?;
         self.add_latents(target, statement, &mut values)?;
         self.add_factor(
@@ -171,10 +202,8 @@ impl Compiler<'_> {
         target: &Target,
         nodes: &[Node],
     ) -> Attempt<()> {
-        let mut totals = Value::Scalar(Scalar::ZERO);
-        for value in self.evaluate_all(nodes)? {
-            totals = self.elementwise(Elementwise::Binary(Binary::Add), &[totals, value])?;
-        }
+        let terms = self.evaluate_all(nodes)?;
+        let totals = self.add_elementwise(&terms)?;
         self.check_shape(target, totals.dims())?;
         for (&cell, &total) in target.cells.iter().zip(totals.items()) {
             let (value, role) = (
@@ -185,13 +214,10 @@ impl Compiler<'_> {
                 (*value, *role) = (total, Role::Logical);
             } else {
                 *role = Role::Observed;
-                let (values, parameters) = ([*value], [total]);
-                self.add_factor(
-                    instance,
-                    target.variable,
-                    &[cell],
-                    Statement::unbounded(Law::Sum, &values, &parameters),
-                );
+                let (values, parameters) = ([*value], [settled_total(total, *value)]);
+                let statement = Statement::unbounded(Law::Sum, &values, &parameters);
+                self.check_observed(target.variable, &[cell], statement)?;
+                self.add_factor(instance, target.variable, &[cell], statement);
             }
         }
         Ok(())

@@ -1,6 +1,5 @@
-//! Checks known parameters and observed values, whichever sampler will later be chosen.
+//! Checks known parameters and bounds, whichever sampler will later be chosen.
 
-use super::define::Target;
 use super::resolve::Node;
 use super::stochastic::{Form, form};
 use super::value::format_number;
@@ -12,7 +11,7 @@ use crate::network::{Statement, support};
 use distributions::{Family, linalg};
 
 /// What is wrong with a known matrix that must be a precision or a covariance.
-fn matrix_problem(mut entries: Vec<f64>) -> Option<&'static str> {
+pub fn matrix_problem(mut entries: Vec<f64>) -> Option<&'static str> {
     let n = entries.len().isqrt();
     let scale = |i: usize, j: usize| (entries[i * (n + 1)] * entries[j * (n + 1)]).abs().sqrt();
     let is_skew = |at: usize| {
@@ -25,7 +24,7 @@ fn matrix_problem(mut entries: Vec<f64>) -> Option<&'static str> {
 }
 
 /// Whether this parameter counts trials or items.
-fn is_size(law: Law, position: usize) -> bool {
+pub fn is_size(law: Law, position: usize) -> bool {
     use Family::{BetaBinomial, Binomial, Hypergeometric};
     matches!(
         (law, position),
@@ -77,7 +76,12 @@ impl Compiler<'_> {
             "The parameter `{parameter}` of `{}` must be {requirement}, but {subject} {problem}.",
             law.name()
         );
-        Diagnostic::new(message).at(node.span).into()
+        let help = format!(
+            "Its parameters are `{}({})`.",
+            law.name(),
+            law.parameter_names().join(", ")
+        );
+        Diagnostic::new(message).at(node.span).help(help).into()
     }
 
     pub(super) fn check_parameter(
@@ -124,6 +128,11 @@ impl Compiler<'_> {
         };
         let (requirement, problem) = match (law, position) {
             _ if form(law, position) == Form::Matrix => {
+                if self.valid_matrix == items {
+                    return Ok(());
+                }
+                self.spend(items.len() * order / 16)?;
+                items.clone_into(&mut self.valid_matrix);
                 ("symmetric and positive definite", matrix_problem(known))
             }
             (Law::Interval | Law::OrderedLogit | Law::OrderedProbit, 1) => (
@@ -144,7 +153,7 @@ impl Compiler<'_> {
         })
     }
 
-    fn check_family(
+    pub(super) fn check_family(
         &mut self,
         family: Family,
         parameters: &[Scalar],
@@ -173,10 +182,18 @@ impl Compiler<'_> {
         }
     }
 
-    /// Unobserved values are still NaN here.
-    pub(super) fn validate(
+    /// The least and greatest values that any state of the model allows.
+    pub(super) fn value_range(&mut self, statement: Statement) -> (f64, f64) {
+        let (from, to) = support(&mut self.graph, statement.law, statement.parameters);
+        let facts = |scalar| self.graph.facts(scalar);
+        (
+            facts(from).lower.max(facts(statement.lower).lower),
+            facts(to).upper.min(facts(statement.upper).upper),
+        )
+    }
+
+    pub(super) fn check_distribution(
         &mut self,
-        target: &Target,
         statement: Statement,
         nodes: &[Node],
     ) -> Attempt<()> {
@@ -184,120 +201,25 @@ impl Compiler<'_> {
         if let Law::Univariate(family) = law {
             self.check_family(family, statement.parameters, nodes)?;
         }
-        let (from, to) = support(&mut self.graph, law, statement.parameters);
-        let least = self
-            .graph
-            .facts(from)
-            .lower
-            .max(self.graph.facts(statement.lower).lower);
-        let most = self
-            .graph
-            .facts(to)
-            .upper
-            .min(self.graph.facts(statement.upper).upper);
+        if statement.bounds.is_none() {
+            return Ok(());
+        }
+        let (least, most) = self.value_range(statement);
         let is_empty = if law.is_discrete() {
             least.ceil() > most
         } else {
             least >= most
         };
-        if statement.bounds.is_some()
-            && (is_empty || statement.lower == Scalar::NAN || statement.upper == Scalar::NAN)
-        {
+        if is_empty || [statement.lower, statement.upper].contains(&Scalar::NAN) {
             let [lower, upper] = [least, most].map(format_number);
-            return Err(Diagnostic::new(format!(
+            let message = format!(
                 "The bounds leave `{}` no values: from {lower} to {upper}.",
                 law.name()
-            ))
-            .into());
-        }
-        let observed = || {
-            target
-                .cells
-                .iter()
-                .zip(statement.values)
-                .filter(|(_, value)| **value != Scalar::NAN)
-        };
-        if observed().next().is_some() {
-            self.check_factor_codes(target.variable, law)?;
-        }
-        for (&cell, value) in observed() {
-            let value = value.number();
-            let problem = match value {
-                _ if value.is_infinite() => "only finite values".into(),
-                _ if law.is_discrete() && value.fract() != 0.0 => "only whole numbers".into(),
-                _ if value < least => format!("no value below {} here", format_number(least)),
-                _ if value > most => format!("no value above {} here", format_number(most)),
-                _ => continue,
-            };
-            let (name, value) = (
-                self.network.variables[target.variable].cell_name(cell),
-                format_number(value),
             );
-            return Err(Diagnostic::new(format!(
-                "`{name}` is {value}, but `{}` gives {problem}.",
-                law.name()
-            ))
-            .into());
+            return Err(Diagnostic::new(message)
+                .help("Write them as `T(lower, upper)`.")
+                .into());
         }
-        self.check_whole_value(target, statement)
-    }
-
-    fn check_factor_codes(&self, variable: usize, law: Law) -> Attempt<()> {
-        let levels = self.tables[variable]
-            .data
-            .and_then(|array| array.levels.as_ref());
-        let Some(levels) = levels.filter(|_| {
-            !matches!(
-                law,
-                Law::Categorical | Law::OrderedLogit | Law::OrderedProbit
-            )
-        }) else {
-            return Ok(());
-        };
-        let (name, law) = (&self.source.names[variable], law.name());
-        let error = Diagnostic::new(format!(
-            "`{name}` is a factor, so `{law}` would see its codes 1, 2, ... and not its labels."
-        ));
-        Err(match &levels[..] {
-            [_, second] => error.help(format!("For 0/1 data, pass `{name} == \"{second}\"`.")),
-            _ => error.help(format!(
-                "If its labels are numbers, pass `as.numeric(as.character({name}))`."
-            )),
-        }
-        .into())
-    }
-
-    /// The constraints that tie a vector's elements together.
-    fn check_whole_value(&self, target: &Target, statement: Statement) -> Attempt<()> {
-        if statement.law.is_scalar() || statement.values.contains(&Scalar::NAN) {
-            return Ok(());
-        }
-        let values: Vec<f64> = statement
-            .values
-            .iter()
-            .map(|value| value.number())
-            .collect();
-        let total: f64 = values.iter().sum();
-        let wanted = match statement.law {
-            Law::Dirichlet => Some(1.0),
-            Law::Multinomial | Law::Sample => statement.parameters[values.len()].value(),
-            _ => None,
-        };
-        let problem = match wanted {
-            Some(wanted) if (total - wanted).abs() > 1e-6 => Some(format!(
-                "sums to {}, and not to {}",
-                format_number(total),
-                format_number(wanted)
-            )),
-            _ if statement.law.is_wishart() => matrix_problem(values).map(String::from),
-            _ => None,
-        };
-        let (name, law) = (&self.source.names[target.variable], statement.law.name());
-        problem.map_or(Ok(()), |problem| {
-            Err(Diagnostic::new(format!(
-                "This value of `{name}` cannot come from `{law}`: it {problem}."
-            ))
-            .into())
-        })
+        Ok(())
     }
 }

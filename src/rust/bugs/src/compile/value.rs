@@ -55,6 +55,12 @@ pub fn squeezed(dims: &[usize]) -> impl Iterator<Item = usize> + '_ {
     dims.iter().copied().filter(|&extent| extent != 1)
 }
 
+/// The extents other than one, or a scalar's.
+pub fn without_ones(dims: &[usize]) -> Vec<usize> {
+    let dims: Vec<usize> = squeezed(dims).collect();
+    if dims.is_empty() { vec![1] } else { dims }
+}
+
 pub fn same_shape(a: &[usize], b: &[usize]) -> bool {
     squeezed(a).eq(squeezed(b))
 }
@@ -77,6 +83,16 @@ pub fn format_number(value: f64) -> String {
         f64::INFINITY => if value > 0.0 { "Inf" } else { "-Inf" }.into(),
         size if size != 0.0 && !(1e-5..1e15).contains(&size) => format!("{value:e}"),
         _ => value.to_string(),
+    }
+}
+
+/// A count that the user's arithmetic has left a hair off a whole number, put right.
+pub fn snapped(count: Scalar) -> Scalar {
+    let value = count.number();
+    if (value - value.round()).abs() < 1e-7 {
+        value.round().into()
+    } else {
+        count
     }
 }
 

@@ -172,6 +172,11 @@ impl Factors {
         });
     }
 
+    /// In the units of [`Graph::size`].
+    pub fn size(&self) -> usize {
+        self.operands.len() / 2
+    }
+
     pub fn get(&self, position: usize) -> Statement<'_> {
         let factor = &self.list[position];
         let (values, rest) = self.operands[factor.start as usize..].split_at(factor.size as usize);

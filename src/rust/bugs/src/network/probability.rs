@@ -41,18 +41,14 @@ pub fn observed_interval(graph: &mut Graph, statement: Statement) -> (Scalar, Sc
     let (observed, p) = (statement.values[0], statement.parameters);
     let is_whole = graph.facts(p[0]).integer;
     if statement.law == Law::Round {
-        let digits = graph.scale(-1.0, p[1]);
-        let unit = graph.binary(Binary::Power, 10.0.into(), digits);
-        // Halves round away from zero, which matters only to whole numbers.
-        let open = |side: f64| {
-            if is_whole && side * observed.number() >= 0.0 {
-                0.5 - 1e-9
-            } else {
-                0.5
-            }
-        };
+        let digits = graph.unary(Unary::Round, p[1]);
+        let exponent = graph.scale(-1.0, digits);
+        let unit = graph.binary(Binary::Power, 10.0.into(), exponent);
+        // Halves round to even, which matters only to whole numbers.
+        let is_odd = (observed.number() / unit.number()).round().abs() % 2.0 == 1.0;
+        let reach = if is_whole && is_odd { 0.5 - 1e-9 } else { 0.5 };
         let [from, to] =
-            [-1.0, 1.0].map(|side| graph.combine(observed.number(), &[(side * open(side), unit)]));
+            [-1.0, 1.0].map(|side| graph.combine(observed.number(), &[(side * reach, unit)]));
         return (from, to);
     }
     let class = observed.number() as usize;
