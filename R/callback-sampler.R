@@ -79,7 +79,7 @@ sweeper <- function(updates, template) {
   prepared <- gibbs_sampler(updates, list(template), list())
   function(state, data) {
     sampler <- prepared
-    sampler$inits <- list(conform_state(state, template, "prior"))
+    sampler$inits <- list(conform_state(as.list(state), template, "prior"))
     sampler$arguments <- list(data)
     sampler$seed <- as_seed(NULL)
     host <- new_host(sampler)
