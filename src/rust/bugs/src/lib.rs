@@ -6,6 +6,15 @@ mod compile;
 pub mod data;
 pub mod diagnostic;
 mod law;
+mod model;
 mod network;
+mod plan;
+mod start;
+mod sweep;
 pub mod syntax;
 pub mod text;
+
+pub use model::{Explanation, Model, Options};
+pub use network::{Role, Variable};
+pub use plan::Rule;
+pub use sweep::Sampler;

@@ -1,6 +1,6 @@
 //! Evaluates expressions one node at a time, for the few values needed before the first sweep.
 
-use super::{Graph, Id, Op, Scalar, Scratch, option_number};
+use super::{Graph, Id, Op, Scalar, Scratch, Substitution, option_number};
 use rustc_hash::FxHashMap;
 
 /// Remembers each node's value until [`Evaluator::forget`] says that the state has changed.
@@ -21,6 +21,17 @@ impl Evaluator {
     }
 
     pub fn value(&mut self, graph: &Graph, state: &[f64], root: Scalar) -> f64 {
+        self.value_given(graph, &Substitution::default(), state, root)
+    }
+
+    /// As [`Evaluator::value`], reading each defined node from its definition.
+    pub fn value_given(
+        &mut self,
+        graph: &Graph,
+        definitions: &Substitution,
+        state: &[f64],
+        root: Scalar,
+    ) -> f64 {
         let Some(id) = root.node() else {
             return root.number();
         };
@@ -30,14 +41,22 @@ impl Evaluator {
         while let Some(&id) = self.pending.last() {
             let waiting = self.pending.len();
             if self.rounds[id.index()] != self.round {
-                let unknown = graph
-                    .inputs(id)
+                let definition = definitions.get(id);
+                let unknown = definition
+                    .map_or(graph.operands(id), std::slice::from_ref)
+                    .iter()
+                    .filter_map(|source| source.node())
                     .filter(|input| self.rounds[input.index()] != self.round);
                 self.pending.extend(unknown);
                 if self.pending.len() > waiting {
                     continue;
                 }
-                self.values[id.index()] = self.compute(graph, state, id);
+                self.values[id.index()] = match definition {
+                    Some(source) => source
+                        .node()
+                        .map_or(source.number(), |own| self.values[own.index()]),
+                    None => self.compute(graph, state, id),
+                };
                 self.rounds[id.index()] = self.round;
             }
             self.pending.pop();

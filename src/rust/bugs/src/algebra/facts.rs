@@ -110,6 +110,7 @@ impl Facts {
                 self.within(op.apply(nearest), op.apply(upper.max(-lower)))
             }
             Unary::Cos | Unary::Sin => real.within(-1.0, 1.0),
+            Unary::Same => self,
             Unary::Cosh => real.within(1.0, INFINITY),
             Unary::Guard | Unary::Wall | Unary::LogOneMinusExp => real.within(-INFINITY, 0.0),
             _ => real.within(-INFINITY, INFINITY),
@@ -178,6 +179,7 @@ impl Graph {
                     Routine::Rank | Routine::Order => {
                         any.whole(true).within(1.0, operands.len() as f64)
                     }
+                    Routine::SeriesDraw => any.whole(true).within(0.0, INFINITY),
                     Routine::Cdf(_) => any.within(0.0, 1.0),
                     Routine::Draw(law) => Facts {
                         continuous: true,

@@ -133,3 +133,20 @@ impl Sum {
         true
     }
 }
+
+impl Graph {
+    /// `log(sum(exp(logs)))`, added in pairs so that long sums run in batches.
+    pub fn log_sum_exp(&mut self, logs: &[Scalar]) -> Scalar {
+        let mut level = logs.to_vec();
+        while level.len() > 1 {
+            let (left, right) = level.split_at(level.len().div_ceil(2));
+            let partners = right.iter().copied().chain([Scalar::NEG_INFINITY]);
+            level = left
+                .iter()
+                .zip(partners)
+                .map(|(&a, b)| self.binary(Binary::LogAddExp, a, b))
+                .collect();
+        }
+        level.first().copied().unwrap_or(Scalar::NEG_INFINITY)
+    }
+}

@@ -10,6 +10,7 @@ mod matrix;
 mod operation;
 mod rewrite;
 mod routine;
+mod series;
 mod store;
 mod sum;
 

@@ -94,14 +94,12 @@ impl Substitution {
         }
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.replacements.is_empty()
+    pub fn get(&self, id: Id) -> Option<&Scalar> {
+        self.replacements.get(&id)
     }
 
-    pub fn replacements(&self) -> impl Iterator<Item = (Id, Scalar)> + '_ {
-        self.replacements
-            .iter()
-            .map(|(&id, &replacement)| (id, replacement))
+    pub fn is_empty(&self) -> bool {
+        self.replacements.is_empty()
     }
 
     pub fn apply(&mut self, graph: &mut Graph, root: Scalar) -> Scalar {
@@ -173,6 +171,9 @@ impl Substitution {
 
     /// Rewrites the terms of a sum, and flattens it.
     pub fn apply_to_sum(&mut self, graph: &mut Graph, sum: &mut Sum) {
+        if self.is_empty() {
+            return sum.flatten(graph);
+        }
         let changes = graph.dependents(self.replacements.keys().copied());
         let may_change = |_: &Graph, id: Id| changes.get(id.index()).is_none_or(|&mark| mark);
         let changed: Vec<(Id, f64)> = sum
@@ -230,11 +231,6 @@ impl Users {
         }
     }
 
-    /// The position of a node among the terms.
-    pub fn term(&self, id: Id) -> Option<usize> {
-        (self.term[id.index()] as usize).checked_sub(1)
-    }
-
     /// The sources and all that depends on them; `None` as soon as `allowed` refuses a node.
     pub fn above(
         &mut self,
@@ -266,13 +262,17 @@ impl Users {
         scalar.node().and_then(|id| self.visited.get(id.index())) == Some(&self.walk)
     }
 
-    /// The positions of the terms that depend on a variable, and the size of what lies between.
-    pub fn terms_of(&mut self, variable: Id) -> (Vec<u32>, usize) {
-        let above = self.above(&[variable], |_| true).unwrap_or_default();
-        let positions = above
+    /// The positions of the nodes that are terms.
+    pub fn terms_among(&self, nodes: &[Id]) -> Vec<u32> {
+        nodes
             .iter()
-            .filter_map(|&id| self.term(id))
-            .map(|at| at as u32);
-        (positions.collect(), above.len())
+            .filter_map(|id| self.term[id.index()].checked_sub(1))
+            .collect()
+    }
+
+    /// The positions of the terms that depend on a variable.
+    pub fn terms_of(&mut self, variable: Id) -> Vec<u32> {
+        let above = self.above(&[variable], |_| true).unwrap_or_default();
+        self.terms_among(&above)
     }
 }

@@ -1,6 +1,6 @@
 //! Operations on many numbers at once, which algebra treats as closed boxes.
 
-use super::{Scalar, matrix};
+use super::{Scalar, matrix, series::Series};
 use crate::law::{Law, stream};
 use distributions::{Family, Tail, linalg};
 
@@ -28,6 +28,10 @@ pub enum Routine {
     LogInterval(Family),
     /// `[key, stream, size, lower, upper, parameters...]`: a draw that its key and stream fix.
     Draw(Law),
+    /// A [`Series`]: the logarithm of its sum, and its mean index.
+    SeriesSum,
+    /// `[uniform, log sum, series...]`: an index drawn in proportion to its term.
+    SeriesDraw,
 }
 
 /// Working memory that grows to fit, so that calls in a sweep allocate nothing.
@@ -62,6 +66,7 @@ impl Routine {
             Self::Inverse | Self::MatrixExp | Self::Eliminate => arguments.len(),
             Self::Sort | Self::Rank | Self::Order => arguments.len(),
             Self::Draw(_) => arguments[2].number() as usize,
+            Self::SeriesSum => 2,
             _ => 1,
         }
     }
@@ -75,6 +80,7 @@ impl Routine {
             }
             Self::MatrixExp => 400.0 + 10.0 * size * size.sqrt(),
             Self::Cdf(_) | Self::Quantile(_) | Self::LogInterval(_) => 500.0,
+            Self::SeriesSum => 100.0 + 40.0 * size,
             _ => 80.0 + 8.0 * size,
         }
     }
@@ -100,6 +106,8 @@ impl Routine {
             Self::Quantile(family) => out[0] = family.quantile(x[0].ln(), &x[1..], Tail::Lower),
             Self::LogInterval(family) => out[0] = family.log_interval(x[0], x[1], &x[2..]),
             Self::Draw(law) => law.draw(&mut stream(x[0], x[1]), (x[3], x[4]), &x[5..], out),
+            Self::SeriesSum => out.copy_from_slice(&Series::new(x).sum()),
+            Self::SeriesDraw => out[0] = Series::new(&x[2..]).quantile(x[0], x[1]),
         }
     }
 
@@ -128,7 +136,8 @@ impl Routine {
                     .zip(weights)
                     .for_each(|(&from, &weight)| slopes[from] = weight);
             }
-            Self::Rank | Self::Order | Self::Draw(_) => {}
+            Self::Rank | Self::Order | Self::Draw(_) | Self::SeriesDraw => {}
+            Self::SeriesSum if !wanted[1..].contains(&true) => slopes[0] = weights[0] * out[1],
             // An approximate gradient costs Hamiltonian moves a little speed, and no exactness.
             _ => {
                 for at in (0..x.len()).filter(|&at| wanted[at]) {
@@ -139,7 +148,7 @@ impl Routine {
     }
 
     fn difference(self, x: &mut [f64], at: usize, value: f64, scratch: &mut Scratch) -> f64 {
-        let (original, mut moved) = (x[at], [0.0]);
+        let (original, mut moved) = (x[at], [0.0; 2]);
         let size = 1e-7 * original.abs().max(1e-3);
         let slope = [size, -size].into_iter().find_map(|step| {
             x[at] = original + step;

@@ -43,6 +43,28 @@ impl Sum {
         self.add(graph, coefficient * by, product);
     }
 
+    /// The nodes of the terms.
+    pub fn nodes(&self) -> impl Iterator<Item = Id> + '_ {
+        self.terms.iter().map(|term| term.0)
+    }
+
+    pub fn append(&mut self, other: &Self) {
+        self.constant += other.constant;
+        self.terms.extend_from_slice(&other.terms);
+    }
+
+    /// The terms at these positions.
+    pub fn part(&self, positions: &[u32]) -> Self {
+        let terms = positions
+            .iter()
+            .map(|&at| self.terms[at as usize])
+            .collect();
+        Self {
+            constant: 0.0,
+            terms,
+        }
+    }
+
     /// Sorts the terms by node and merges those that repeat.
     pub fn merge(&mut self) {
         self.terms.sort_by_key(|term| term.0);

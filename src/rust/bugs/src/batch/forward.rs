@@ -92,7 +92,7 @@ fn unary_batch(op: Unary, x: &[f64], out: &mut [f64]) {
         Unary::LogGamma if x.iter().fold(true, |valid, &x| valid & (x >= 0.0)) => {
             vector::ln_gamma(x, out)
         }
-        _ => specialise!(op: Unary [Abs, Guard, Reciprocal, Sqrt, Square, Wall] => {
+        _ => specialise!(op: Unary [Abs, Guard, Reciprocal, Same, Sqrt, Square, Wall] => {
             for (out, &x) in out.iter_mut().zip(x) {
                 *out = op.apply(x);
             }

@@ -102,7 +102,7 @@ fn kind(graph: &Graph, id: Id) -> u64 {
 
 fn unary_cost(op: Unary) -> f64 {
     match op {
-        Unary::Abs | Unary::Square | Unary::Guard | Unary::Wall => 0.5,
+        Unary::Abs | Unary::Same | Unary::Square | Unary::Guard | Unary::Wall => 0.5,
         Unary::Reciprocal | Unary::Sqrt => 1.5,
         Unary::Exp | Unary::Log | Unary::Ilogit | Unary::Softplus => 4.0,
         Unary::LogGamma | Unary::LogPhi | Unary::Phi => 10.0,

@@ -1,0 +1,149 @@
+//! A model, compiled and planned once, that any number of chains share.
+
+mod explain;
+mod monitor;
+mod observations;
+
+pub use explain::Explanation;
+
+use crate::algebra::Graph;
+use crate::batch;
+use crate::compile::{Compiled, compile};
+use crate::data::{Array, Data};
+use crate::diagnostic::Diagnostic;
+use crate::network::{Network, Role, Variable};
+use crate::plan::{Plan, Rule, plan};
+use crate::start;
+use crate::sweep::Sampler;
+use crate::syntax::tree::Program;
+use mcmc::{Chain, Failure, Generator, Snapshot};
+use monitor::Columns;
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Names, ranges, `deviance`, `.log_lik` or `.replicate`. `None` means the top-level parameters.
+    pub monitor: Option<Vec<String>>,
+    /// More of the same, whose columns come last, for the runner to keep moments of.
+    pub running: Vec<String>,
+    pub disabled: Vec<Rule>,
+    /// Fixes the draws of a data block.
+    pub seed: u64,
+}
+
+pub struct Model {
+    pub(crate) graph: Graph,
+    pub(crate) network: Network,
+    pub(crate) plan: Plan,
+    /// Computes the columns from the state, with its key as the moving input.
+    pub(crate) recorder: batch::Program,
+    columns: Vec<String>,
+    running: usize,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Model {
+    pub fn compile(program: &Program, data: &Data, options: &Options) -> Result<Self, Diagnostic> {
+        let Compiled {
+            mut graph,
+            network,
+            warnings,
+        } = compile(program, data, options.seed)?;
+        // Monitors come after the plan, so that they cannot change it, nor the draws.
+        let mut plan = plan(&mut graph, &network, &options.disabled)?;
+        let mut columns = Columns::new(&mut graph, &network, &plan);
+        match &options.monitor {
+            Some(requests) => requests
+                .iter()
+                .try_for_each(|request| columns.add(request))?,
+            None => columns.add_top_level(),
+        }
+        let kept = columns.names.len();
+        columns.start_section();
+        options
+            .running
+            .iter()
+            .try_for_each(|request| columns.add(request))?;
+        let Columns {
+            names, mut values, ..
+        } = columns;
+        values
+            .iter_mut()
+            .for_each(|value| *value = plan.definitions.apply(&mut graph, *value));
+        let recorder = batch::Program::new(&graph, &[plan.key], &values);
+        Ok(Self {
+            graph,
+            network,
+            plan,
+            recorder,
+            running: names.len() - kept,
+            columns: names,
+            warnings,
+        })
+    }
+
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// How many of the columns, at the end, come from [`Options::running`].
+    pub fn running(&self) -> usize {
+        self.running
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    pub fn explain(&self) -> Vec<Explanation> {
+        explain::explain(&self.network, &self.plan)
+    }
+
+    pub fn variables(&self) -> &[Variable] {
+        &self.network.variables
+    }
+
+    /// The data that the model uses, with what its data block made. Other cells are NaN.
+    pub fn data(&self) -> Data {
+        let is_data = |role: &Role| matches!(role, Role::Constant | Role::Observed);
+        let variables = self.network.variables.iter().zip(&self.network.cells);
+        let array = |(variable, cells): (&Variable, &Vec<crate::algebra::Scalar>)| {
+            let values = cells.iter().zip(&variable.roles).map(|(cell, role)| {
+                if is_data(role) {
+                    cell.number()
+                } else {
+                    f64::NAN
+                }
+            });
+            (
+                variable.name.clone(),
+                Array::new(variable.dims.clone(), values.collect()),
+            )
+        };
+        variables
+            .filter(|(variable, _)| variable.roles.iter().any(is_data))
+            .map(array)
+            .collect()
+    }
+
+    /// The name and value of each observed cell, in the order of the `.replicate` columns.
+    pub fn observed(&self) -> Vec<(String, f64)> {
+        observations::data(&self.network)
+            .into_iter()
+            .map(|datum| (datum.name, datum.value))
+            .collect()
+    }
+
+    /// A new chain. What `inits` leaves out is found.
+    pub fn start(&self, inits: &Data, rng: &mut Generator) -> Result<Sampler<'_>, Diagnostic> {
+        let given = start::read_inits(self, inits)?;
+        let state = start::find(self, &given, rng)?;
+        Ok(Sampler::started(self, state, given, rng))
+    }
+
+    /// A chain from what [`Chain::save`] stored.
+    pub fn resume(&self, snapshot: &Snapshot) -> Result<Sampler<'_>, Failure> {
+        let mut sampler = Sampler::new(self);
+        sampler.restore(snapshot)?;
+        Ok(sampler)
+    }
+}

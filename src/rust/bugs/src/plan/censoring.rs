@@ -1,0 +1,73 @@
+//! A value known only to lie in an interval is integrated out, leaving the interval's probability.
+
+use crate::algebra::{Binary, Graph, Scalar, Sum};
+use crate::law::Law;
+use crate::network::{Network, Statement, add_log_interval, observed_interval};
+use crate::syntax::tree::BoundsKind;
+use distributions::Family;
+use rustc_hash::FxHashMap;
+
+/// A latent that nothing depends on but its interval.
+pub struct Censored {
+    pub slot: usize,
+    pub lower: Scalar,
+    pub upper: Scalar,
+    /// The `dinterval` and `dround` factors that observe it.
+    pub observers: Vec<usize>,
+}
+
+impl Censored {
+    pub fn add_log_probability(&self, graph: &mut Graph, network: &Network, sum: &mut Sum) {
+        let Statement {
+            law,
+            parameters,
+            bounds,
+            lower,
+            upper,
+            ..
+        } = network.statement_of(self.slot);
+        add_log_interval(graph, sum, 1.0, law, parameters, (self.lower, self.upper));
+        if bounds == Some(BoundsKind::Truncated) {
+            add_log_interval(graph, sum, -1.0, law, parameters, (lower, upper));
+        }
+    }
+}
+
+/// The censored latents, given which factors bear on the posterior.
+pub fn find(graph: &mut Graph, network: &Network, informs: &[bool]) -> Vec<Censored> {
+    let mut is_parent = vec![false; graph.len()];
+    let mut observers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
+    for (position, statement) in network.factors.iter().filter(|factor| informs[factor.0]) {
+        let observed = matches!(statement.law, Law::Interval | Law::Round)
+            .then(|| graph.slot(statement.parameters[0].node()?))
+            .flatten();
+        if let Some(slot) = observed {
+            observers.entry(slot).or_default().push(position);
+        }
+        for parent in statement.parents().skip(usize::from(observed.is_some())) {
+            graph.mark_under(parent, &mut is_parent);
+        }
+    }
+    let mut found = Vec::new();
+    for (slot, latent) in network.latents.iter().enumerate() {
+        let statement = network.statement_of(slot);
+        let has_cdf = matches!(statement.law, Law::Univariate(family) if family != Family::Flat);
+        if !informs[latent.factor as usize] || is_parent[latent.node.index()] || !has_cdf {
+            continue;
+        }
+        let observers = observers.remove(&slot).unwrap_or_default();
+        let (mut lower, mut upper) = (statement.lower, statement.upper);
+        for &observer in &observers {
+            let (from, to) = observed_interval(graph, network.factors.get(observer));
+            lower = graph.binary(Binary::Max, lower, from);
+            upper = graph.binary(Binary::Min, upper, to);
+        }
+        found.push(Censored {
+            slot,
+            lower,
+            upper,
+            observers,
+        });
+    }
+    found
+}

@@ -1,0 +1,170 @@
+//! Integrates out every unknown in which the potential is quadratic, as one sparse normal block.
+//!
+//! What is left is the marginal density of the variances and other parameters, which has no funnel.
+//! The block is then drawn exactly given them (Rue 2001).
+
+pub mod degree;
+pub mod factor;
+pub mod order;
+pub mod quadratic;
+
+use super::Fate;
+use super::problem::{Noise, Problem};
+use crate::algebra::{Evaluator, Graph, Id, Scalar, Sum, Unary};
+use degree::Degrees;
+use factor::{Factors, deviations, factorise};
+use order::Order;
+use quadratic::{Collector, Quadratic};
+
+/// Past this loss to cancellation, the block is centred on its mean and built again.
+const TOLERATED_LOSS: f64 = 1e3;
+/// A pivot this far below its diagonal entry has too few digits left.
+const SMALLEST_PIVOT: f64 = 1e-11;
+
+/// The free variables in which the potential is jointly quadratic.
+pub fn eligible(problem: &Problem, degrees: &mut Degrees) -> Vec<Id> {
+    let nodes = problem.nodes(&problem.free_slots(false));
+    degrees.choose_quadratic(problem.graph, &problem.potential, nodes)
+}
+
+/// `reference` is a plausible state, used only to judge and to lessen rounding error.
+pub fn integrate(
+    problem: &mut Problem,
+    degrees: &mut Degrees,
+    variables: &[Id],
+    reference: &[f64],
+) {
+    if variables.is_empty() {
+        return;
+    }
+    degrees.choose(problem.graph, variables);
+    let spent: Vec<bool> = problem
+        .potential
+        .nodes()
+        .map(|id| degrees.of(id.into()) > 0)
+        .collect();
+    let budget = 3e5 + 30.0 * problem.graph.size() as f64;
+    let mut centres = vec![0.0; variables.len()];
+    for is_last_try in [false, true] {
+        let Some(quadratic) = collect(problem, degrees, variables, &centres) else {
+            return;
+        };
+        let order = Order::new(&quadratic, variables.len(), budget);
+        if order.kept.len() == variables.len() {
+            return;
+        }
+        let factors = factorise(problem.graph, &quadratic, &order, true);
+        let deviations = deviations(problem.graph, variables, &centres);
+        let mut evaluator = Evaluator::default();
+        let mut at_reference = |scalar| evaluator.value(problem.graph, reference, scalar);
+        let corner = |entries: &[(u32, u32, Scalar)]| {
+            entries
+                .last()
+                .filter(|entry| entry.0 as usize == variables.len())
+                .map_or(Scalar::ZERO, |entry| entry.2)
+        };
+        let loss = at_reference(corner(&quadratic.entries))
+            / (1.0 + at_reference(corner(&factors.remainder)).abs());
+        if factors
+            .pivots
+            .iter()
+            .any(|pivot| is_lost(at_reference(pivot.precision), at_reference(pivot.diagonal)))
+        {
+            return;
+        }
+        if is_last_try || loss.is_nan() || loss < TOLERATED_LOSS {
+            return apply(
+                problem,
+                variables,
+                (&centres, &deviations),
+                (factors, quadratic.rest),
+                &spent,
+            );
+        }
+        centres = means(problem.graph, &factors, variables, &deviations, reference);
+    }
+}
+
+/// A NaN diagonal says only that the reference is a poor one.
+fn is_lost(pivot: f64, diagonal: f64) -> bool {
+    diagonal.is_finite() && (pivot.is_nan() || pivot <= SMALLEST_PIVOT * diagonal)
+}
+
+fn collect(
+    problem: &mut Problem,
+    degrees: &Degrees,
+    variables: &[Id],
+    centres: &[f64],
+) -> Option<Quadratic> {
+    let mut collector = Collector::new(problem.graph, degrees, variables, centres, true);
+    for &(id, by) in problem
+        .potential
+        .terms
+        .iter()
+        .filter(|term| degrees.of(term.0.into()) > 0)
+    {
+        collector.add_term(by, id)?;
+    }
+    Some(collector.finish())
+}
+
+/// The block's mean at the reference, when its centres are zero.
+fn means(
+    graph: &mut Graph,
+    factors: &Factors,
+    variables: &[Id],
+    deviations: &[Scalar],
+    reference: &[f64],
+) -> Vec<f64> {
+    let (mut state, mut evaluator) = (reference.to_vec(), Evaluator::default());
+    let mut means = vec![0.0; variables.len()];
+    for pivot in factors.pivots.iter().rev() {
+        let mean = pivot.mean(graph, 0.0, deviations);
+        let (mean, number) = (
+            evaluator.value(graph, &state, mean),
+            pivot.variable as usize,
+        );
+        if let Some(slot) = graph.slot(variables[number]).filter(|_| mean.is_finite()) {
+            (means[number], state[slot]) = (mean, mean);
+        }
+    }
+    means
+}
+
+fn apply(
+    problem: &mut Problem,
+    variables: &[Id],
+    (centres, deviations): (&[f64], &[Scalar]),
+    (factors, mut gained): (Factors, Sum),
+    spent: &[bool],
+) {
+    for pivot in &factors.pivots {
+        let (graph, number) = (&mut *problem.graph, pivot.variable as usize);
+        let Some(slot) = graph.slot(variables[number]) else {
+            continue;
+        };
+        gained.add_log(graph, -0.5, pivot.precision);
+        let mean = pivot.mean(graph, centres[number], deviations);
+        let root = graph.unary(Unary::Sqrt, pivot.precision);
+        let noise = Noise {
+            key: problem.key,
+            stream: slot,
+        }
+        .normal(graph);
+        let deviation = graph.divide(noise, root);
+        let draw = graph.plus(mean, deviation);
+        problem.define(slot, Fate::Gaussian, draw);
+    }
+    for (row, column, entry) in factors.remainder {
+        let product = problem
+            .graph
+            .multiply(deviations[row as usize], deviations[column as usize]);
+        gained.add_product(
+            problem.graph,
+            if row == column { -0.5 } else { -1.0 },
+            entry,
+            product,
+        );
+    }
+    problem.replace_terms(spent, &gained);
+}

@@ -1,0 +1,257 @@
+//! Collects terms of degree two into one matrix of expressions, summing over the rows of the data.
+
+use super::degree::Degrees;
+use crate::algebra::{Binary, Graph, Id, Op, Scalar, Sum, Unary};
+use rustc_hash::FxHashMap;
+
+/// A factor that this many nodes use gets a column of its own, and so sufficient statistics.
+const FEWEST_SHARING: u8 = 8;
+
+/// A variable's number, or the offset's, with an expression that multiplies it.
+type Column = (u32, Scalar);
+
+/// An expression of degree one: columns, each with its coefficient.
+pub type Affine = Vec<(Column, f64)>;
+
+/// `-x' M x / 2`, where `x` holds the variables less their centres, and then a one: the offset.
+pub struct Quadratic {
+    /// The entries of `M` on and above the diagonal, each as a row, a column and a value.
+    pub entries: Vec<(u32, u32, Scalar)>,
+    /// What has degree zero.
+    pub rest: Sum,
+}
+
+pub struct Collector<'a> {
+    pub graph: &'a mut Graph,
+    degrees: &'a Degrees,
+    numbers: FxHashMap<Id, u32>,
+    centres: &'a [f64],
+    /// Whether the corner of `M` is wanted: a change of variables has no use for it.
+    has_corner: bool,
+    /// The work left, which a deep recursion can exhaust.
+    budget: usize,
+    places: FxHashMap<(Scalar, Column, Column), usize>,
+    products: Vec<((Scalar, Column, Column), f64)>,
+    rest: Sum,
+}
+
+impl<'a> Collector<'a> {
+    pub fn new(
+        graph: &'a mut Graph,
+        degrees: &'a Degrees,
+        variables: &[Id],
+        centres: &'a [f64],
+        has_corner: bool,
+    ) -> Self {
+        Self {
+            budget: 30_000_000 + 300 * graph.size(),
+            graph,
+            degrees,
+            numbers: variables.iter().copied().zip(0..).collect(),
+            centres,
+            has_corner,
+            places: FxHashMap::default(),
+            products: Vec::new(),
+            rest: Sum::default(),
+        }
+    }
+
+    fn offset(&self) -> u32 {
+        self.centres.len() as u32
+    }
+
+    pub fn one(&self) -> Affine {
+        vec![((self.offset(), Scalar::ONE), 1.0)]
+    }
+
+    fn spend(&mut self, work: usize) -> Option<()> {
+        self.budget = self.budget.checked_sub(work)?;
+        Some(())
+    }
+
+    /// The product of two factors, knowing that an index has one value at a time.
+    fn times(&mut self, a: Scalar, b: Scalar) -> (f64, Scalar) {
+        if let (
+            Some((Op::Binary(Binary::Equal), &[i, x])),
+            Some((Op::Binary(Binary::Equal), &[j, y])),
+        ) = (self.graph.view(a), self.graph.view(b))
+            && x == y
+            && i.node().or(j.node()).is_none()
+        {
+            return (f64::from(i == j), a);
+        }
+        self.graph.scaled_product(a, b)
+    }
+
+    /// Pushes the parts of `by * factor * node`, if it is a sum, a selection or a scaling.
+    fn open(
+        &mut self,
+        (by, factor, id): (f64, Scalar, Id),
+        parts: &mut Vec<(f64, Scalar, Scalar)>,
+    ) -> bool {
+        match (self.graph.op(id), self.graph.operands(id)) {
+            (Op::Linear, operands) => {
+                parts.push((by, factor, operands[0]));
+                parts.extend(
+                    operands[1..]
+                        .chunks_exact(2)
+                        .map(|term| (by * term[1].number(), factor, term[0])),
+                );
+            }
+            (Op::Binary(Binary::Multiply), &[a, b])
+                if self.degrees.of(a).min(self.degrees.of(b)) == 0 =>
+            {
+                let (scale, inner) = if self.degrees.of(a) == 0 {
+                    (a, b)
+                } else {
+                    (b, a)
+                };
+                let (own, factor) = self.times(factor, scale);
+                parts.push((by * own, factor, inner));
+            }
+            (Op::Select, &[index, first, ref options @ ..]) => {
+                let (options, first) = (options.to_vec(), first.number());
+                // An index out of range must still make the density NaN.
+                let check = self
+                    .graph
+                    .select(index, first, &vec![Scalar::ZERO; options.len()]);
+                self.rest.add(self.graph, 1.0, check);
+                for (at, option) in options.into_iter().enumerate() {
+                    let is_picked =
+                        self.graph
+                            .binary(Binary::Equal, index, (first + at as f64).into());
+                    let (own, factor) = self.times(factor, is_picked);
+                    parts.push((by * own, factor, option));
+                }
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    /// Reads `shift + root`, where `root` has degree one at most.
+    pub fn affine(&mut self, shift: f64, root: Scalar) -> Option<Affine> {
+        let (mut parts, mut terms) = (vec![(1.0, Scalar::ONE, root)], Affine::new());
+        let mut constant = Sum::of(shift);
+        while let Some((by, factor, scalar)) = parts.pop() {
+            self.spend(1)?;
+            let id = scalar.node().filter(|_| self.degrees.of(scalar) > 0);
+            let (own, known) = match id.map(|id| (id, self.numbers.get(&id).copied())) {
+                _ if by == 0.0 || factor == Scalar::ZERO => continue,
+                None => self.times(factor, scalar),
+                Some((_, Some(number))) => {
+                    terms.push(((number, factor), by));
+                    (self.centres[number as usize], factor)
+                }
+                Some((id, None)) if self.open((by, factor, id), &mut parts) => continue,
+                Some(_) => return None,
+            };
+            constant.add(self.graph, by * own, known);
+        }
+        constant.merge();
+        let (degrees, offset) = (self.degrees, self.offset());
+        let shared = constant
+            .terms
+            .extract_if(.., |term| degrees.uses(term.0.into()) >= FEWEST_SHARING);
+        terms.extend(shared.map(|(id, by)| ((offset, id.into()), by)));
+        let own = constant.finish(self.graph);
+        let (by, own) = self.graph.scaled(own);
+        terms.push(((offset, own), by));
+        terms.sort_by_key(|&((number, factor), _)| (number, factor.node()));
+        terms.dedup_by(|later, kept| {
+            if later.0 == kept.0 {
+                kept.1 += later.1;
+            }
+            later.0 == kept.0
+        });
+        terms.retain(|term| term.1 != 0.0);
+        Some(terms)
+    }
+
+    /// Adds `by * weight * a * b`.
+    pub fn add_product(&mut self, by: f64, weight: Scalar, a: &Affine, b: &Affine) -> Option<()> {
+        self.spend(a.len() * b.len())?;
+        let is_square = std::ptr::eq(a, b);
+        for (at, &(left, x)) in a.iter().enumerate() {
+            for (place, &(right, y)) in b.iter().enumerate().skip(if is_square { at } else { 0 }) {
+                if !self.has_corner && left.0.min(right.0) == self.offset() {
+                    continue;
+                }
+                let key = if left.0 <= right.0 {
+                    (weight, left, right)
+                } else {
+                    (weight, right, left)
+                };
+                let known = *self.places.entry(key).or_insert(self.products.len());
+                if known == self.products.len() {
+                    self.products.push((key, 0.0));
+                }
+                self.products[known].1 +=
+                    by * x * y * if is_square && place > at { 2.0 } else { 1.0 };
+            }
+        }
+        Some(())
+    }
+
+    /// Adds a term of degree two at most.
+    pub fn add_term(&mut self, by: f64, term: Id) -> Option<()> {
+        let mut parts = vec![(by, Scalar::ONE, Scalar::from(term))];
+        while let Some((by, weight, scalar)) = parts.pop() {
+            self.spend(1)?;
+            match (self.degrees.of(scalar), scalar.node()) {
+                _ if by == 0.0 || weight == Scalar::ZERO => {}
+                (1, _) => {
+                    let (line, one) = (self.affine(0.0, scalar)?, self.one());
+                    self.add_product(by, weight, &line, &one)?;
+                }
+                (2, Some(id)) if self.open((by, weight, id), &mut parts) => {}
+                (2, Some(id)) => match *self.graph.operands(id) {
+                    [a, b] => {
+                        let (a, b) = (self.affine(0.0, a)?, self.affine(0.0, b)?);
+                        self.add_product(by, weight, &a, &b)?;
+                    }
+                    [root] => {
+                        debug_assert_eq!(self.graph.op(id), Op::Unary(Unary::Square));
+                        let line = self.affine(0.0, root)?;
+                        self.add_product(by, weight, &line, &line)?;
+                    }
+                    _ => return None,
+                },
+                (0, _) => self.rest.add_product(self.graph, by, weight, scalar),
+                _ => return None,
+            }
+        }
+        Some(())
+    }
+
+    pub fn finish(mut self) -> Quadratic {
+        let mut products = std::mem::take(&mut self.products);
+        self.places = FxHashMap::default();
+        // Equal weights come together, so that a precision multiplies each entry once.
+        products.sort_by_key(|&((weight, left, right), _)| (left.0, right.0, weight.node()));
+        let mut entries = Vec::new();
+        for cell in products.chunk_by(|(a, _), (b, _)| (a.1.0, a.2.0) == (b.1.0, b.2.0)) {
+            let (row, column, mut sum) = (cell[0].0.1.0, cell[0].0.2.0, Sum::default());
+            for weighed in cell.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
+                let mut inner = Sum::default();
+                for &((_, left, right), by) in weighed {
+                    let (own, product) = self.times(left.1, right.1);
+                    inner.add(self.graph, by * own, product);
+                }
+                let inner = inner.finish(self.graph);
+                sum.add_product(
+                    self.graph,
+                    if row == column { -2.0 } else { -1.0 },
+                    weighed[0].0.0,
+                    inner,
+                );
+            }
+            let entry = sum.finish(self.graph);
+            entries.extend((entry != Scalar::ZERO).then_some((row, column, entry)));
+        }
+        Quadratic {
+            entries,
+            rest: self.rest,
+        }
+    }
+}

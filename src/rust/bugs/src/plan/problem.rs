@@ -1,0 +1,215 @@
+//! The posterior as the rules see it, and pass it on.
+
+use super::Fate;
+use crate::algebra::{Binary, Facts, Graph, Id, Routine, Scalar, Substitution, Sum, Unary};
+use crate::law::Law;
+use crate::network::Network;
+use distributions::Family;
+
+/// What the planner knows of one latent. Both have the same slot.
+#[derive(Clone, Copy)]
+pub struct Unknown {
+    /// The variable that stands for it in the potential.
+    pub node: Id,
+    /// Bounds on the latent itself, whatever `node` has become.
+    pub lower: f64,
+    pub upper: f64,
+    pub is_discrete: bool,
+    pub fate: Fate,
+}
+
+impl Unknown {
+    /// Still in the potential, and so in need of an update.
+    pub fn is_free(&self) -> bool {
+        matches!(self.fate, Fate::Undecided | Fate::Whitened)
+    }
+
+    /// How many values a discrete unknown has.
+    pub fn range(&self) -> f64 {
+        self.upper - self.lower + 1.0
+    }
+}
+
+/// Expressions that turn the model's values into the sampler's, each for a slot.
+pub type Inverses = Vec<(usize, Scalar)>;
+
+pub struct Problem<'a> {
+    pub graph: &'a mut Graph,
+    pub network: &'a Network,
+    /// The log posterior density of the free unknowns, flattened.
+    pub potential: Sum,
+    pub unknowns: Vec<Unknown>,
+    /// How to recover each variable that has left the potential.
+    pub definitions: Substitution,
+    /// The changes of variables alone.
+    pub changes: Substitution,
+    pub unconstraining: Inverses,
+    /// The variable whose value, new at each sweep, fixes every draw in the definitions.
+    pub key: Id,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(graph: &'a mut Graph, network: &'a Network) -> Self {
+        let unknown = |node: Id| {
+            let Facts {
+                lower,
+                upper,
+                integer,
+                ..
+            } = graph.facts(node.into());
+            Unknown {
+                node,
+                lower,
+                upper,
+                is_discrete: integer,
+                fate: Fate::Undecided,
+            }
+        };
+        let unknowns: Vec<Unknown> = network
+            .latents
+            .iter()
+            .map(|latent| unknown(latent.node))
+            .collect();
+        let key = graph.variable(unknowns.len(), Facts::REAL);
+        Self {
+            graph,
+            network,
+            potential: Sum::default(),
+            unknowns,
+            definitions: Substitution::default(),
+            changes: Substitution::default(),
+            unconstraining: Vec::new(),
+            key,
+        }
+    }
+
+    /// The slot of a scalar that is a variable.
+    pub fn slot(&self, scalar: Scalar) -> Option<usize> {
+        self.graph.slot(scalar.node()?)
+    }
+
+    pub fn free_slots(&self, is_discrete: bool) -> Vec<usize> {
+        let suits = |unknown: &Unknown| unknown.is_free() && unknown.is_discrete == is_discrete;
+        (0..self.unknowns.len())
+            .filter(|&slot| suits(&self.unknowns[slot]))
+            .collect()
+    }
+
+    pub fn nodes(&self, slots: &[usize]) -> Vec<Id> {
+        slots.iter().map(|&slot| self.unknowns[slot].node).collect()
+    }
+
+    pub fn law(&self, slot: usize) -> Law {
+        self.network.factor_of(slot).law
+    }
+
+    /// Whether the prior of a slot is normal on the whole line, after any logarithm.
+    pub fn has_normal_prior(&self, slot: usize) -> bool {
+        let Unknown { lower, upper, .. } = self.unknowns[slot];
+        let least = match self.law(slot) {
+            Law::Univariate(Family::Normal | Family::Flat)
+            | Law::MvNormal
+            | Law::MvNormalCovariance => f64::NEG_INFINITY,
+            Law::Univariate(Family::LogNormal) => 0.0,
+            _ => return false,
+        };
+        lower == least && upper == f64::INFINITY && self.network.factor_of(slot).bounds.is_none()
+    }
+
+    /// Records that a slot has left the potential, and how to get it back.
+    pub fn define(&mut self, slot: usize, fate: Fate, value: Scalar) {
+        self.definitions.set(self.unknowns[slot].node, value);
+        self.unknowns[slot].fate = fate;
+    }
+
+    /// Defines each variable among `values` by the matching draw.
+    pub fn define_all(&mut self, values: &[Scalar], fate: Fate, draws: &[Scalar]) {
+        for (&value, &draw) in values.iter().zip(draws) {
+            if let Some(slot) = self
+                .slot(value)
+                .filter(|&slot| self.unknowns[slot].is_free())
+            {
+                self.define(slot, fate, draw);
+            }
+        }
+    }
+
+    /// Swaps the terms marked `spent` for new ones.
+    pub fn replace_terms(&mut self, spent: &[bool], gained: &Sum) {
+        let mut marks = spent.iter();
+        self.potential.terms.retain(|_| marks.next() != Some(&true));
+        self.potential.append(gained);
+        self.potential.flatten(self.graph);
+    }
+}
+
+/// The randomness of one draw: the sweep's key, and a stream that no other draw has.
+#[derive(Clone, Copy)]
+pub struct Noise {
+    pub key: Id,
+    pub stream: usize,
+}
+
+impl Noise {
+    pub fn normal(self, graph: &mut Graph) -> Scalar {
+        graph.binary(
+            Binary::NormalNoise,
+            self.key.into(),
+            (self.stream as f64).into(),
+        )
+    }
+
+    pub fn uniform(self, graph: &mut Graph) -> Scalar {
+        graph.binary(
+            Binary::UniformNoise,
+            self.key.into(),
+            (self.stream as f64).into(),
+        )
+    }
+
+    /// A draw of `size` values from a law.
+    pub fn draw(
+        self,
+        graph: &mut Graph,
+        law: Law,
+        parameters: &[Scalar],
+        size: usize,
+    ) -> Vec<Scalar> {
+        self.draw_between(
+            graph,
+            law,
+            parameters,
+            size,
+            (Scalar::NEG_INFINITY, Scalar::INFINITY),
+        )
+    }
+
+    pub fn draw_between(
+        self,
+        graph: &mut Graph,
+        law: Law,
+        parameters: &[Scalar],
+        size: usize,
+        (lower, upper): (Scalar, Scalar),
+    ) -> Vec<Scalar> {
+        let is_unbounded = (lower, upper) == (Scalar::NEG_INFINITY, Scalar::INFINITY);
+        match (law, parameters) {
+            // The commonest draw is spelled out, so that it runs in batches.
+            (Law::Univariate(Family::Normal), &[mean, precision]) if is_unbounded => {
+                let (root, noise) = (graph.unary(Unary::Sqrt, precision), self.normal(graph));
+                let deviation = graph.divide(noise, root);
+                vec![graph.plus(mean, deviation)]
+            }
+            _ => {
+                let head = [
+                    self.key.into(),
+                    (self.stream as f64).into(),
+                    (size as f64).into(),
+                    lower,
+                    upper,
+                ];
+                graph.call(Routine::Draw(law), &[&head, parameters].concat())
+            }
+        }
+    }
+}

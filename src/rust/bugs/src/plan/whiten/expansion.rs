@@ -1,0 +1,117 @@
+//! A concave quadratic in the linear predictors that stands in for the likelihood.
+
+use super::selection::Likelihood;
+use crate::algebra::{Graph, Scalar};
+use crate::batch::{Machine, Program};
+use crate::plan::gaussian::quadratic::Collector;
+use distributions::linalg::symmetric_eigen;
+use mcmc::Differentiable;
+
+pub struct Expansion {
+    /// Each predictor's value, and the likelihood's slope there.
+    points: Vec<f64>,
+    slopes: Vec<f64>,
+    /// Minus the Hessian of each cluster, by columns.
+    curvatures: Vec<f64>,
+}
+
+impl Expansion {
+    /// Expands about `state`, by differences of gradients. Clusters are probed together.
+    pub fn new(graph: &mut Graph, likelihood: &Likelihood, state: &[f64]) -> Option<Self> {
+        let predictors: Vec<Scalar> = likelihood.predictors.iter().map(|&id| id.into()).collect();
+        let points: Vec<f64> = {
+            let program = Program::new(graph, &[], &predictors);
+            let mut machine = Machine::new(&program);
+            machine.load(state);
+            machine.outputs().collect()
+        };
+        let total = likelihood.terms.clone().finish(graph);
+        let program = Program::new(graph, &likelihood.predictors, &[total]);
+        let mut machine = Machine::new(&program);
+        machine.load(state);
+        let mut gradient_at = |points: &[f64]| {
+            let mut slopes = vec![0.0; points.len()];
+            machine
+                .log_density_and_gradient(points, &mut slopes)
+                .ok()?
+                .is_finite()
+                .then_some(slopes)
+        };
+        let slopes = gradient_at(&points)?;
+        let sizes = || {
+            likelihood
+                .cluster_sizes
+                .iter()
+                .map(|&size| usize::from(size))
+        };
+        let mut curvatures = vec![0.0; sizes().map(|size| size * size).sum()];
+        let step = |at: usize| 1e-5 * (1.0 + points[at].abs());
+        for member in 0..sizes().max().unwrap_or(0) {
+            let probed = || spans(likelihood).filter(|span| member < span.2);
+            let mut moved = points.clone();
+            probed().for_each(|(first, ..)| moved[first + member] += step(first + member));
+            let changed = gradient_at(&moved)?;
+            for (first, cell, size) in probed() {
+                for i in 0..size {
+                    curvatures[cell + member * size + i] =
+                        (slopes[first + i] - changed[first + i]) / step(first + member);
+                }
+            }
+        }
+        for (_, cell, size) in spans(likelihood) {
+            make_positive(&mut curvatures[cell..][..size * size], size)?;
+        }
+        Some(Self {
+            points,
+            slopes,
+            curvatures,
+        })
+    }
+
+    pub fn add_to(&self, likelihood: &Likelihood, collector: &mut Collector) -> Option<()> {
+        let (one, mut lines) = (collector.one(), Vec::new());
+        for (first, cell, size) in spans(likelihood) {
+            lines.clear();
+            for at in first..first + size {
+                lines.push(collector.affine(-self.points[at], likelihood.predictors[at].into())?);
+            }
+            for (j, line) in lines.iter().enumerate() {
+                collector.add_product(self.slopes[first + j], Scalar::ONE, line, &one)?;
+                for (i, other) in lines.iter().enumerate().skip(j) {
+                    let by =
+                        self.curvatures[cell + j * size + i] * if i == j { -0.5 } else { -1.0 };
+                    collector.add_product(by, Scalar::ONE, line, other)?;
+                }
+            }
+        }
+        Some(())
+    }
+}
+
+/// For each cluster: its first predictor, its first cell of curvature, and its size.
+fn spans(likelihood: &Likelihood) -> impl Iterator<Item = (usize, usize, usize)> + '_ {
+    likelihood
+        .cluster_sizes
+        .iter()
+        .scan((0, 0), |(first, cell), &size| {
+            let span = (*first, *cell, usize::from(size));
+            (*first, *cell) = (*first + span.2, *cell + span.2 * span.2);
+            Some(span)
+        })
+}
+
+/// Drops the directions in which a matrix is negative.
+fn make_positive(matrix: &mut [f64], size: usize) -> Option<()> {
+    if size == 1 {
+        matrix[0] = matrix[0].max(0.0);
+        return matrix[0].is_finite().then_some(());
+    }
+    let eigen = symmetric_eigen(matrix, size)?;
+    for (at, entry) in matrix.iter_mut().enumerate() {
+        let pairs = eigen.values.iter().zip(eigen.vectors.chunks_exact(size));
+        *entry = pairs
+            .map(|(value, vector)| value.max(0.0) * vector[at % size] * vector[at / size])
+            .sum();
+    }
+    Some(())
+}

@@ -1,0 +1,117 @@
+//! Says which node makes a start impossible, with the values involved.
+
+use super::Candidate;
+use crate::algebra::{Evaluator, Graph, Scalar, Sum};
+use crate::compile::format_number;
+use crate::diagnostic::Diagnostic;
+use crate::model::Model;
+use crate::network::{Statement, add_log_density};
+use crate::plan::Fate;
+
+const MOST_SHOWN: usize = 6;
+
+pub(super) fn impossible_start(
+    model: &Model,
+    nearest: Option<Candidate>,
+    has_inits: bool,
+) -> Diagnostic {
+    let (opening, help) = if has_inits {
+        (
+            "The starting values are impossible",
+            "Change `inits`, or leave them out so that gibbsr finds its own.",
+        )
+    } else {
+        (
+            "No possible starting values were found",
+            "Check that the data agree with the model. If they do, give `inits` that satisfy its constraints.",
+        )
+    };
+    match nearest.and_then(|candidate| first_impossible(model, candidate)) {
+        Some((position, cause)) => Diagnostic::new(format!("{opening}: {cause}."))
+            .at(model.network.factors.list[position].span)
+            .help(help),
+        None => Diagnostic::new(format!(
+            "{opening}: the posterior density is zero or undefined wherever it was tried."
+        ))
+        .help(help),
+    }
+}
+
+/// The first factor whose density is not finite, and that fact in words.
+fn first_impossible(
+    model: &Model,
+    Candidate { mut values, state }: Candidate,
+) -> Option<(usize, String)> {
+    let (
+        Model {
+            graph,
+            network,
+            plan,
+            ..
+        },
+        mut evaluator,
+    ) = (model, Evaluator::default());
+    for (slot, latent) in network
+        .latents
+        .iter()
+        .enumerate()
+        .filter(|latent| plan.unknowns[latent.0].fate != Fate::Forward)
+    {
+        let value = evaluator.value_given(graph, &plan.definitions, &state, latent.node.into());
+        if value.is_finite() {
+            values[slot] = value;
+        }
+    }
+    evaluator.forget();
+    network
+        .factors
+        .iter()
+        .filter(|factor| plan.informs[factor.0])
+        .find_map(|(position, statement)| {
+            let mut known = |scalars: &[Scalar]| -> Vec<Scalar> {
+                evaluator
+                    .values(graph, &values, scalars)
+                    .into_iter()
+                    .map(Scalar::known)
+                    .collect()
+            };
+            let (own, parameters, bounds) = (
+                known(statement.values),
+                known(statement.parameters),
+                known(&[statement.lower, statement.upper]),
+            );
+            let numbers = Statement {
+                values: &own,
+                parameters: &parameters,
+                lower: bounds[0],
+                upper: bounds[1],
+                ..statement
+            };
+            let mut density = Sum::default();
+            add_log_density(&mut Graph::default(), &mut density, numbers);
+            (!density.constant.is_finite()).then(|| {
+                let (name, law) = (network.factor_name(position), statement.law.name());
+                let limits = statement
+                    .bounds
+                    .map_or(String::new(), |_| format!(" within ({})", list(&bounds)));
+                (
+                    position,
+                    format!(
+                        "`{name}` = {} has no probability under `{law}({})`{limits}",
+                        list(&own),
+                        list(&parameters)
+                    ),
+                )
+            })
+        })
+}
+
+fn list(values: &[Scalar]) -> String {
+    let mut words: Vec<String> = values
+        .iter()
+        .take(MOST_SHOWN)
+        .map(|value| format_number(value.number()))
+        .collect();
+    words.extend((values.len() > MOST_SHOWN).then(|| "...".into()));
+    words.join(", ")
+}

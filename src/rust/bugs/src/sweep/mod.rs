@@ -1,0 +1,182 @@
+//! A plan as a Markov chain.
+//!
+//! A saved chain has `values`, the model's latents in the compiler's order, which mean the same
+//! under any plan. Its `state` and tuning are used only if they reproduce those values.
+
+mod slice;
+mod update;
+
+use crate::algebra::Evaluator;
+use crate::batch::Machine;
+use crate::data::{Array, Data};
+use crate::law::stream;
+use crate::model::Model;
+use crate::network::Role;
+use crate::start;
+use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
+use update::{Update, draw_key};
+
+pub struct Sampler<'a> {
+    model: &'a Model,
+    /// A slot for each latent, on the plan's scale, and then the key.
+    state: Vec<f64>,
+    updates: Vec<Update<'a>>,
+    recorder: Machine<'a>,
+    /// The starting values that the user gave, by slot, until the first sweep.
+    given: Vec<f64>,
+    is_tuned: bool,
+}
+
+impl<'a> Sampler<'a> {
+    pub(crate) fn new(model: &'a Model) -> Self {
+        Self {
+            model,
+            state: vec![0.0; model.plan.unknowns.len() + 1],
+            updates: model.plan.steps.iter().map(Update::new).collect(),
+            recorder: Machine::new(&model.recorder),
+            given: Vec::new(),
+            is_tuned: true,
+        }
+    }
+
+    pub(crate) fn started(
+        model: &'a Model,
+        mut state: Vec<f64>,
+        given: Vec<f64>,
+        rng: &mut Generator,
+    ) -> Self {
+        state[given.len()] = draw_key(rng);
+        Self {
+            state,
+            given,
+            ..Self::new(model)
+        }
+    }
+
+    /// The value of each latent.
+    fn latents(&self) -> Vec<f64> {
+        let (
+            Model {
+                graph,
+                network,
+                plan,
+                ..
+            },
+            mut evaluator,
+        ) = (self.model, Evaluator::default());
+        let value = |(slot, latent): (usize, &crate::network::Latent)| match self.given.get(slot) {
+            Some(given) if !given.is_nan() => *given,
+            _ => evaluator.value_given(graph, &plan.definitions, &self.state, latent.node.into()),
+        };
+        network.latents.iter().enumerate().map(value).collect()
+    }
+
+    /// The variables with unobserved cells, NaN in their other cells: fit to be starting values.
+    pub fn values(&mut self) -> Data {
+        let (Model { graph, network, .. }, latents) = (self.model, self.latents());
+        let variables = network.variables.iter().zip(&network.cells);
+        let with_latents =
+            variables.filter(|(variable, _)| variable.roles.contains(&Role::Unobserved));
+        with_latents
+            .map(|(variable, cells)| {
+                let values = cells
+                    .iter()
+                    .zip(&variable.roles)
+                    .map(|(cell, role)| match role {
+                        Role::Unobserved => cell
+                            .node()
+                            .and_then(|id| graph.slot(id))
+                            .map_or(cell.number(), |slot| latents[slot]),
+                        _ => f64::NAN,
+                    });
+                (
+                    variable.name.clone(),
+                    Array::new(variable.dims.clone(), values.collect()),
+                )
+            })
+            .collect()
+    }
+
+    fn restore_exactly(&mut self, snapshot: &Snapshot, values: &[f64]) -> Result<bool, Failure> {
+        snapshot.read("state", &mut self.state)?;
+        for (number, update) in self.updates.iter_mut().enumerate() {
+            update.restore(&format!("step{number}."), snapshot)?;
+        }
+        let agree = |(a, b): (&f64, &f64)| {
+            a == b || (a - b).abs() <= 1e-9 * a.abs() || (a.is_nan() && b.is_nan())
+        };
+        Ok(self.latents().iter().zip(values).all(agree))
+    }
+}
+
+impl Chain for Sampler<'_> {
+    fn width(&self) -> usize {
+        self.model.columns().len()
+    }
+
+    fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
+        self.given.clear();
+        for update in &mut self.updates {
+            update.run(rng, &mut self.state, sweep)?;
+        }
+        self.state[self.model.plan.unknowns.len()] = draw_key(rng);
+        Ok(())
+    }
+
+    fn record(&mut self, row: &mut [f64]) -> Result<(), Failure> {
+        self.recorder.load(&self.state);
+        self.recorder.moving()[0] = self.state[self.state.len() - 1];
+        self.recorder.run();
+        row.iter_mut()
+            .zip(self.recorder.outputs())
+            .for_each(|(cell, value)| *cell = value);
+        Ok(())
+    }
+
+    fn save(&self, snapshot: &mut Snapshot) {
+        snapshot.put("values", self.latents());
+        snapshot.put("state", self.state.clone());
+        if !self.given.is_empty() {
+            snapshot.put("given", self.given.clone());
+        }
+        for (number, update) in self.updates.iter().enumerate() {
+            update.save(&format!("step{number}."), snapshot);
+        }
+    }
+
+    fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Failure> {
+        let mut values = vec![0.0; self.model.plan.unknowns.len()];
+        snapshot.read("values", &mut values)?;
+        self.given = snapshot.get("given").unwrap_or_default().to_vec();
+        if self.restore_exactly(snapshot, &values) != Ok(true) {
+            let rng = &mut stream(
+                values
+                    .iter()
+                    .fold(0, |bits, value| bits ^ value.to_bits() >> 11) as f64,
+                0.0,
+            );
+            let state = start::find(self.model, &values, rng).map_err(|cause| {
+                Failure::new(format!(
+                    "The saved state is impossible under this model. {}",
+                    cause.message
+                ))
+            })?;
+            *self = Self {
+                is_tuned: false,
+                ..Self::started(self.model, state, values, rng)
+            };
+        }
+        Ok(())
+    }
+
+    fn is_tuned(&self) -> bool {
+        self.is_tuned
+    }
+
+    fn report(&self, figures: &mut Snapshot) {
+        figures.put(
+            "divergences",
+            [self.updates.iter().map(Update::divergences).sum::<u64>() as f64],
+        );
+    }
+}

@@ -1,0 +1,113 @@
+//! Slice samples many values in lockstep: one run of the program advances them all.
+
+use crate::batch::Machine;
+use crate::plan::steps::Support;
+use distributions::draw::uniform;
+use mcmc::kernels::{SteppingOut, WidthTuner};
+use mcmc::{Failure, Generator, Snapshot, Sweep};
+
+const MOST_WIDTHS: u32 = 16;
+/// A count's slice is never narrower than this, so that it can reach its neighbours.
+const NARROWEST_DISCRETE: f64 = 3.0;
+
+pub struct Lockstep<'a> {
+    supports: &'a [Support],
+    tuners: Vec<WidthTuner>,
+    updates: Vec<SteppingOut>,
+}
+
+impl<'a> Lockstep<'a> {
+    pub fn new(supports: &'a [Support]) -> Self {
+        let count = supports.len();
+        Self {
+            supports,
+            tuners: vec![WidthTuner::new(2.0); count],
+            updates: vec![SteppingOut::default(); count],
+        }
+    }
+
+    /// A count is the floor of a continuous value, which has a flat density within each unit.
+    pub fn update(
+        &mut self,
+        rng: &mut Generator,
+        position: &mut [f64],
+        machine: &mut Machine,
+        sweep: Sweep,
+    ) {
+        machine.moving().copy_from_slice(position);
+        machine.run();
+        for (at, density) in machine.outputs().enumerate() {
+            let (
+                Support {
+                    is_discrete,
+                    lower,
+                    upper,
+                },
+                mut width,
+            ) = (self.supports[at], self.tuners[at].width);
+            let mut x = position[at];
+            if is_discrete {
+                (x, width) = (x + uniform(rng), width.max(NARROWEST_DISCRETE));
+            }
+            self.updates[at] =
+                SteppingOut::start(rng, x, density, width, (lower, upper + 1.0), MOST_WIDTHS);
+        }
+        loop {
+            for ((x, update), support) in position.iter_mut().zip(&self.updates).zip(self.supports)
+            {
+                *x = if support.is_discrete {
+                    update.point().floor().min(support.upper)
+                } else {
+                    update.point()
+                };
+            }
+            if self.updates.iter().all(SteppingOut::is_done) {
+                break;
+            }
+            machine.moving().copy_from_slice(position);
+            machine.run();
+            for (update, density) in self.updates.iter_mut().zip(machine.outputs()) {
+                update.feed(
+                    rng,
+                    if density.is_finite() {
+                        density
+                    } else {
+                        f64::NEG_INFINITY
+                    },
+                );
+            }
+        }
+        if sweep.is_warmup() {
+            self.tuners
+                .iter_mut()
+                .zip(&self.updates)
+                .for_each(|(tuner, update)| tuner.observe(update.jump()));
+        }
+    }
+
+    pub fn save(&self, prefix: &str, snapshot: &mut Snapshot) {
+        let numbers: Vec<f64> = self
+            .tuners
+            .iter()
+            .flat_map(|tuner| [tuner.width, tuner.count])
+            .collect();
+        snapshot.put(format!("{prefix}widths"), numbers);
+    }
+
+    pub fn restore(&mut self, prefix: &str, snapshot: &Snapshot) -> Result<(), Failure> {
+        let mut numbers = vec![0.0; 2 * self.tuners.len()];
+        snapshot.read(&format!("{prefix}widths"), &mut numbers)?;
+        if !numbers
+            .iter()
+            .all(|&number| (0.0..=WidthTuner::MAX_WIDTH).contains(&number))
+        {
+            return Err(Failure::new(format!(
+                "The saved `{prefix}widths` are damaged."
+            )));
+        }
+        for (tuner, &[width, count]) in self.tuners.iter_mut().zip(numbers.as_chunks().0) {
+            *tuner = WidthTuner { width, count };
+        }
+        Ok(())
+    }
+}
