@@ -28,12 +28,20 @@ bioassay_density <- local({
   }
 })
 
-# mcmc::metrop() does not tune itself. Three pilot runs give it the posterior's covariance.
+# mcmc::metrop() collects garbage before it times itself, which in this session would cost more than
+# its sampling. This copy is spared that.
+metrop <- utils::getS3method("metrop", "function", envir = asNamespace("mcmc"))
+environment(metrop) <- list2env(
+  list(system.time = function(code) system.time(code, gcFirst = FALSE)),
+  parent = environment(metrop)
+)
+
+# It does not tune itself. Three pilot runs give it the posterior's covariance.
 piloted_metrop <- function(density, start) {
-  run <- mcmc::metrop(density, start, 1000, scale = 0.2)
+  run <- metrop(density, start, 1000, scale = 0.2)
   for (size in c(1000, 1000, kept)) {
     spread <- stats::cov(run$batch[-(1:300), ]) + diag(1e-6, length(start))
-    run <- mcmc::metrop(run, nbatch = size, scale = t(chol(spread)) * 2.38 / sqrt(length(start)))
+    run <- metrop(density, run$final, size, scale = t(chol(spread)) * 2.38 / sqrt(length(start)))
   }
   run$batch
 }

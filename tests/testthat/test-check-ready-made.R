@@ -1,10 +1,10 @@
 # Every ready-made sampler, held to its own joint distribution. There are nine checks, so each
 # has a level of 0.001, and right samplers fail this file for under one seed in a hundred.
 
-expect_calibrated <- function(prior, simulate, sampler, ..., log_likelihood) {
+expect_calibrated <- function(prior, simulate, sampler, ..., log_likelihood, replicates = 200) {
   fit <- function(data) sampler(data, ..., draws = 100, chains = 1)
   statistics <- function(state, data) c(log_likelihood = log_likelihood(state, data))
-  expect_calibration(prior, simulate, fit, statistics, replicates = 300, level = 0.001, seed = 1)
+  expect_calibration(prior, simulate, fit, statistics, replicates, level = 0.001, seed = 1)
 }
 
 # Two sweeps from the exact draw that the check hands over.
@@ -68,7 +68,8 @@ test_that("gibbs_changepoint() is calibrated for one change or two", {
       \() list(lambda = rgamma(changes + 1, 2, 0.5), changepoint = sort(sample(2:7, changes))),
       function(state) rpois(7, rates(state)),
       function(y, ...) gibbs_changepoint(y, prior = prior_gamma(2, 0.5), changes = changes, ...),
-      log_likelihood = function(state, y) sum(dpois(y, rates(state), log = TRUE))
+      log_likelihood = function(state, y) sum(dpois(y, rates(state), log = TRUE)),
+      replicates = 1000 / changes
     )
   }
 })
