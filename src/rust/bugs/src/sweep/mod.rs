@@ -53,6 +53,11 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// The move that each step of the sweep uses, as warm-up has chosen so far.
+    pub fn methods(&self) -> Vec<&'static str> {
+        self.updates.iter().map(Update::method).collect()
+    }
+
     /// The value of each latent.
     fn latents(&self) -> Vec<f64> {
         let (
