@@ -2,31 +2,18 @@
 
 use crate::compile::format_number;
 use crate::data::Data;
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::Diagnostic;
 use crate::law::Law;
 use crate::model::Model;
 use crate::network::{Role, Variable};
 
-/// A value for each latent, NaN where none is given.
+/// A value for each latent, NaN where none is given. Names that the model lacks are passed over.
 pub fn read_inits(model: &Model, inits: &Data) -> Result<Vec<f64>, Diagnostic> {
     let (graph, network) = (&model.graph, &model.network);
     let mut given = vec![f64::NAN; network.latents.len()];
     for (name, array) in inits {
         let Some(number) = network.find(name) else {
-            let unknown =
-                Diagnostic::new(format!("`inits` has `{name}`, which is not in the model."));
-            return Err(
-                match nearest(
-                    name,
-                    network
-                        .variables
-                        .iter()
-                        .map(|variable| variable.name.as_str()),
-                ) {
-                    Some(near) => unknown.help(format!("Did you mean `{near}`?")),
-                    None => unknown,
-                },
-            );
+            continue;
         };
         let variable = &network.variables[number];
         check_shape(variable, &array.dims)?;

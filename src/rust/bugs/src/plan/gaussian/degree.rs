@@ -84,11 +84,11 @@ impl Degrees {
                         if settles_products && self.of(a).min(self.of(b)) > 0 =>
                     {
                         // The factor that more rows share, such as a loading, is the one to give up.
-                        limits = if self.uses(a) >= self.uses(b) {
-                            [own / 2, own.min(1)]
-                        } else {
-                            [own.min(1), own / 2]
-                        };
+                        limits = match self.uses(a) >= self.uses(b) {
+   _ if own == 2 && self.of(a) + self.of(b) == 2 => [1, 1],
+   true => [0, own],
+   false => [own, 0],
+};
                     }
                     (Op::Binary(Binary::Multiply), _) => {}
                     _ => limits = [0; 2],
