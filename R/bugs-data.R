@@ -165,10 +165,7 @@ abort_not_numbers <- function(x, name, argument) {
 
 # A set of arrays for each chain, and the seed that any `.RNG.seed` asks for.
 bugs_inits <- function(inits, run) {
-  if (is_text_source(inits)) {
-    sets <- read_values(inits, inits = TRUE)
-    inits <- if (length(sets) > 0) rep_len(sets, run$chains)
-  }
+  if (is_text_source(inits)) inits <- rep_len(read_values(inits, inits = TRUE), run$chains)
   if (is_list_of_sets(inits)) inits <- unname(inits)
   sets <- chain_inits(inits, run)
   if (is.null(sets)) {
@@ -192,7 +189,7 @@ is_list_of_sets <- function(x) {
 }
 
 inits_values <- function(set) {
-  if (is_text_source(set)) set <- unlist(read_values(set, inits = TRUE)[1], recursive = FALSE)
+  if (is_text_source(set)) set <- read_values(set, inits = TRUE)[[1]]
   set <- as_value_list(set, "inits", "a named list, a list of those, a function or a file")
   check_value_names(set, "inits")
   set

@@ -113,8 +113,11 @@ fn sections(tokens: Tokens, allow_assignments: bool) -> Result<Vec<Section>, Dia
             },
         );
     }
-    if allow_assignments && sections.is_empty() && tokens.kind != Kind::End {
-        return Err(not_values(&tokens));
+    if allow_assignments && sections.is_empty() {
+        return Err(match tokens.kind {
+            Kind::End => Diagnostic::new("It holds no values."),
+            _ => not_values(&tokens),
+        });
     }
     Ok(sections)
 }

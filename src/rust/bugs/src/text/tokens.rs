@@ -240,7 +240,8 @@ impl Scanner<'_> {
             let is_blank = |c| plain(c).is_whitespace() || is_invisible(c);
             self.at += rest.len() - rest.trim_start_matches(is_blank).len();
             let start = self.at;
-            if self.take("#") {
+            // A Markdown fence comes along when code is copied from a page.
+            if self.take("#") || self.take("```") {
                 self.take_while(|c| c != '\n' && c != '\r');
             } else if self.take("/*") {
                 while !self.take("*/") {

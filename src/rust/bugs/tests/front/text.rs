@@ -36,7 +36,7 @@ fn r_fills_by_column_and_winbugs_by_row() {
     for text in [
         "\"Y\" <-\nstructure(c(1, 4, 2, 5, 3, 6), .Dim = as.integer(c(2, 3)))",
         "`Y` <- structure(c(1L, 4L, 2L, 5L, 3L, 6L), dim = 2:3, dimnames = list(NULL, c('a', 'b', 'c')))",
-        "list(Y = structure(c(1, 4, 2, 5, 3, 6), dim = 2:3))",
+        "```r\nlist(Y = structure(c(1, 4, 2, 5, 3, 6), dim = 2:3))\n```",
         "Y = matrix(1:6, ncol = 3, byrow = TRUE); id <- c('a', NA)",
         "Data\nlist(Y = structure(.Data = c(1, 2, 3, 4, 5, 6), .Dim = c(2, 3)))\nInits\nlist(Y = 1)",
         "Y[,1] Y[,3] Y[,2]\n1 3 2\n4 6 5\nEND\n\nFrom table 2.",
@@ -77,6 +77,7 @@ fn reads_missing_values_factors_and_sets_of_inits() {
 #[test]
 fn what_could_be_misread_is_refused() {
     for (text, mention) in [
+        ("\n", "no values"),
         ("x <- sqrt(2)", "never run"),
         ("x <- 1,5", "new line"),
         ("x <- 2 * 3", "new line"),
