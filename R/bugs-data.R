@@ -172,7 +172,7 @@ bugs_inits <- function(inits, run) {
     return(list(values = NULL, seed = run$seed))
   }
   sets <- lapply(sets, inits_values)
-  seeds <- lapply(sets, `[[`, ".RNG.seed")
+  seeds <- lapply(sets, function(set) set[[".RNG.seed"]] %||% state_seed(set[[".RNG.state"]]))
   seed <- run$seed
   if (any(lengths(seeds) > 0)) {
     seeds <- Map(`%||%`, seeds, seed)
@@ -180,6 +180,14 @@ bugs_inits <- function(inits, run) {
   }
   values <- lapply(sets, function(set) as_arrays(set[!names(set) %in% generator_names], "inits"))
   list(values = values, seed = seed)
+}
+
+# The state of another program's generator can only serve as a seed.
+state_seed <- function(state) {
+  if (!is.null(state)) {
+    fold <- function(seed, word) (seed * 8191 + word %% 2^39) %% (2^39 - 7)
+    Reduce(fold, round(as_numbers(state, ".RNG.state")), 0)
+  }
 }
 
 generator_names <- c(".RNG.seed", ".RNG.name", ".RNG.state")

@@ -1,6 +1,7 @@
 //! The named arrays that hold a model's data and initial values.
 
 use std::collections::BTreeMap;
+use std::hash::{Hash, Hasher};
 
 /// An array in R's order: the first index varies fastest. NaN marks a missing value.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,6 +24,15 @@ impl Array {
 
     pub fn vector(values: Vec<f64>) -> Self {
         Self::new(vec![values.len()], values)
+    }
+}
+
+impl Hash for Array {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.dims, &self.levels).hash(state);
+        self.values
+            .iter()
+            .for_each(|value| value.to_bits().hash(state));
     }
 }
 

@@ -1,7 +1,33 @@
 //! Converts between R's named lists of arrays and the engine's data.
 
 use bugs::data::{Array, Data};
-use extendr_api::{List, Robj, Strings, list};
+use extendr_api::{Attributes, Conversions, List, Robj, Strings, list};
+use mcmc::Failure;
+
+/// Reads the arrays that R's `as_arrays()` makes.
+pub fn data_from_list(list: &Robj) -> Result<Data, Failure> {
+    let damaged = || Failure::new("The stored data are not arrays, so their object is damaged.");
+    let values = list.as_list().ok_or_else(damaged)?;
+    let names = list.names().into_iter().flatten();
+    let entry = |(name, x): (&str, Robj)| Some((name.to_string(), array_from(&x)?));
+    let entries = names.zip(values.values()).map(entry);
+    entries.collect::<Option<_>>().ok_or_else(damaged)
+}
+
+fn array_from(x: &Robj) -> Option<Array> {
+    let mut array = Array::vector(x.as_real_slice()?.to_vec());
+    if let Some(dim) = x.get_attrib("dim") {
+        array.dims = dim
+            .as_integer_slice()?
+            .iter()
+            .map(|&extent| extent as usize)
+            .collect();
+    }
+    array.levels = x
+        .get_attrib("levels")
+        .and_then(|levels| levels.as_string_vector());
+    Some(array)
+}
 
 /// The parts of each array. R's `assemble_arrays()` sets the attributes.
 pub fn data_to_list(data: &Data) -> Robj {

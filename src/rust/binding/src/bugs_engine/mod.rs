@@ -1,6 +1,9 @@
 //! Entry points of the BUGS engine.
 
 mod arrays;
+mod chains;
+mod compiled;
+mod inspect;
 mod readers;
 
 use bugs::diagnostic::Diagnostic;
@@ -14,5 +17,7 @@ fn shown_in(text: &str) -> impl Fn(Diagnostic) -> Failure {
 
 extendr_module! {
     mod bugs_engine;
+    use chains;
+    use inspect;
     use readers;
 }

@@ -1,0 +1,76 @@
+//! Compiles the model that an R sampler describes, and keeps the latest for the next call.
+
+use super::arrays::data_from_list;
+use super::shown_in;
+use crate::values::Fields;
+use bugs::data::Data;
+use bugs::{Model, Options, Rule, syntax};
+use mcmc::Failure;
+use std::cell::RefCell;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::rc::Rc;
+
+pub struct Compiled {
+    pub model: Model,
+    /// The starting values that follow the model and its data in a WinBUGS file.
+    pub inits: Vec<Data>,
+    key: u64,
+}
+
+thread_local! {
+    static LATEST: RefCell<Option<Rc<Compiled>>> = const { RefCell::new(None) };
+}
+
+pub fn release() {
+    LATEST.take();
+}
+
+pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
+    let text = sampler.text("text")?;
+    let data = data_from_list(&sampler.get("data").unwrap_or_default())?;
+    let data_is_complete = sampler.get("data_is_complete").is_some();
+    let names = |field| sampler.get(field).map(|_| sampler.texts(field)).transpose();
+    let disable = names("disable")?.unwrap_or_default();
+    let options = Options {
+        monitor: names("monitor")?,
+        running: names("moments")?.unwrap_or_default(),
+        disabled: rules(&disable)?,
+        seed: sampler.number("seed")? as i64 as u64,
+    };
+
+    let mut hasher = DefaultHasher::new();
+    (text, data_is_complete, &disable, &data).hash(&mut hasher);
+    (&options.monitor, &options.running, options.seed).hash(&mut hasher);
+    let key = hasher.finish();
+    if let Some(latest) = LATEST.with_borrow(Clone::clone).filter(|it| it.key == key) {
+        return Ok(latest);
+    }
+    release();
+
+    let mut program = syntax::parse(text).map_err(shown_in(text))?;
+    if data_is_complete {
+        program.data_block.clear();
+        program.lists.clear();
+    }
+    let compiled = Rc::new(Compiled {
+        model: Model::compile(&program, &data, &options).map_err(shown_in(text))?,
+        inits: program.lists.into_iter().skip(1).collect(),
+        key,
+    });
+    LATEST.set(Some(compiled.clone()));
+    Ok(compiled)
+}
+
+fn rules(names: &[String]) -> Result<Vec<Rule>, Failure> {
+    if names.iter().any(|name| name == "all") {
+        return Ok(Rule::ALL.to_vec());
+    }
+    let unknown = |name| {
+        let known = Rule::ALL.map(|rule| rule.name()).join(", ");
+        Failure::new(format!(
+            "`disable` has \"{name}\", which is not a rule. It takes \"all\", or any of {known}."
+        ))
+    };
+    let rule = |name: &String| Rule::from_name(name).ok_or_else(|| unknown(name.clone()));
+    names.iter().map(rule).collect()
+}

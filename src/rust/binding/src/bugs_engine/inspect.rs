@@ -1,0 +1,75 @@
+//! The entry point that describes a compiled model.
+
+use super::arrays::{data_to_list, extents, named_list};
+use super::compiled::compile;
+use crate::guard::{guard, message};
+use crate::values::Fields;
+use bugs::{Model, Role};
+use extendr_api::prelude::*;
+use mcmc::Failure;
+
+/// The parts that `request` names, in its order. R's `inspect_model()` gives them their form.
+#[extendr]
+fn inspect_model(sampler: Robj, request: Robj) -> Robj {
+    guard(|| {
+        let sampler = Fields::new(&sampler)?;
+        let (text, compiled) = (sampler.text("text")?, compile(&sampler)?);
+        let model = &compiled.model;
+        let mut parts = Vec::new();
+        for part in Fields::new(&request)?.texts("parts")? {
+            parts.push(match part.as_str() {
+                "columns" => Strings::from_values(model.columns()).into(),
+                "warnings" => warnings(model, text),
+                "plan" => plan(model),
+                "variables" => variables(model),
+                "data" => data_to_list(&model.data()),
+                "observed" => observed(model),
+                _ => return Err(Failure::new(format!("A model has no part `{part}`."))),
+            });
+        }
+        Ok(List::from_values(parts).into())
+    })
+}
+
+fn warnings(model: &Model, text: &str) -> Robj {
+    let rendered = model.warnings().iter().map(|warning| warning.render(text));
+    Strings::from_values(rendered.map(|warning| message(&Failure::new(warning)))).into()
+}
+
+fn plan(model: &Model) -> Robj {
+    let rows = model.explain();
+    list!(
+        rule = Strings::from_values(rows.iter().map(|row| &row.rule)),
+        nodes = Strings::from_values(rows.iter().map(|row| &row.nodes)),
+        count = rows.iter().map(|row| row.count as f64).collect::<Vec<_>>(),
+        reason = Strings::from_values(rows.iter().map(|row| &row.reason))
+    )
+    .into()
+}
+
+fn variables(model: &Model) -> Robj {
+    // R's `cell_roles` names these codes.
+    let code = |role: &Role| match role {
+        Role::Undefined => 0,
+        Role::Constant => 1,
+        Role::Observed => 2,
+        Role::Unobserved => 3,
+        Role::Logical => 4,
+    };
+    let variables = model.variables();
+    named_list(variables.iter().map(|variable| {
+        let roles: Vec<i32> = variable.roles.iter().map(code).collect();
+        let parts = list!(values = roles, dim = extents(&variable.dims));
+        (variable.name.as_str(), parts.into())
+    }))
+}
+
+fn observed(model: &Model) -> Robj {
+    let (names, values): (Vec<String>, Vec<f64>) = model.observed().into_iter().unzip();
+    list!(names = Strings::from_values(names), values = values).into()
+}
+
+extendr_module! {
+    mod inspect;
+    fn inspect_model;
+}
