@@ -99,7 +99,7 @@ simulate_prior <- function(model, data = NULL, monitor = NULL, draws = 1000, cha
   on.exit(release_model())
   sampler <- prior_sampler(given_sampler(model, substitute(model), data, parent.frame(), run$seed))
   sampler$monitor <- as_names(monitor, "monitor") %||% sampler$monitor
-  run_sampler(sampler, run, c("gibbsr_prior", "gibbsr_bugs"), inspect_model(sampler, "plan"))
+  run_sampler(sampler, run, c("gibbsr_simulation", "gibbsr_bugs"), inspect_model(sampler, "plan"))
 }
 
 is_given_fit <- function(model, expression) {
@@ -126,7 +126,7 @@ describe_fit.gibbsr_bugs <- function(fit) {
   plan <- fit_model(fit)$plan
   counts <- tapply(plan$count, factor(plan$rule, unique(plan$rule)), sum)
   list(
-    title = if (inherits(fit, "gibbsr_prior")) "BUGS model, from its prior" else "BUGS model",
+    title = if (inherits(fit, "gibbsr_simulation")) "BUGS model, from its prior" else "BUGS model",
     details = if (nrow(plan) > 0) {
       paste("Nodes by update:", toString(paste(names(counts), in_full(counts))))
     }

@@ -70,3 +70,17 @@ at_random_values <- function(text, values, monitor, fixed = character()) {
     list(values = values, result = unname(draws[i, colnames(draws) != "jitter"]))
   })
 }
+
+# Compares the share of each column's draws below the quartiles of `reference`.
+expect_same_distribution <- function(draws, reference, label) {
+  error <- function(x) draws_summary(list(as.matrix(x + 0)), numeric())[, c("mean", "mcse")]
+  for (column in seq_len(ncol(draws))) {
+    for (point in unique(stats::quantile(reference[, column], 1:3 / 4, type = 1))) {
+      if (point == max(reference[, column])) next
+      both <- cbind(error(draws[, column] <= point), error(reference[, column] <= point))
+      z <- diff(both["mean", ]) / sqrt(sum(both["mcse", ]^2))
+      where <- paste(rep_len(label, column)[column], "in column", column)
+      testthat::expect_lt(abs(z), monte_carlo_limit, label = where)
+    }
+  }
+}

@@ -94,19 +94,6 @@ test_that("the d, p and q functions agree with the density, and with JAGS where 
   }
 })
 
-# Compares the share of each column's draws below the quartiles of `reference`.
-expect_same_distribution <- function(draws, reference, label) {
-  error <- function(x) draws_summary(list(as.matrix(x + 0)), numeric())[, c("mean", "mcse")]
-  for (column in seq_len(ncol(draws))) {
-    for (point in unique(stats::quantile(reference[, column], 1:3 / 4, type = 1))) {
-      if (point == max(reference[, column])) next
-      both <- cbind(error(draws[, column] <= point), error(reference[, column] <= point))
-      z <- diff(both["mean", ]) / sqrt(sum(both["mcse", ]^2))
-      expect_lt(abs(z), monte_carlo_limit, label = paste(label, "in column", column))
-    }
-  }
-}
-
 node_for <- function(row) switch(row$kind, vector = "out[1:3]", matrix = "out[1:3, 1:3]", "out")
 
 test_that("each distribution is simulated as JAGS simulates it, also when truncated", {

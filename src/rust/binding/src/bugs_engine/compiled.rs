@@ -49,8 +49,7 @@ pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
 
     let mut program = syntax::parse(text).map_err(shown_in(text))?;
     if data_is_complete {
-        program.data_block.clear();
-        program.lists.clear();
+        program.take_data_as_complete();
     }
     let compiled = Rc::new(Compiled {
         model: Model::compile(&program, &data, &options).map_err(shown_in(text))?,

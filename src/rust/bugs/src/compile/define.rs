@@ -170,6 +170,9 @@ impl<'a> Compiler<'a> {
             &mut self.network.cells[target.variable],
         );
         for (&cell, &item) in target.cells.iter().zip(value.items()) {
+            if self.skips_transforms && self.transforms.contains_key(&(target.variable, cell)) {
+                continue;
+            }
             if cells[cell] != Scalar::NAN && cells[cell] != item {
                 let (name, given) = (
                     variable.cell_name(cell),

@@ -30,7 +30,7 @@ use crate::algebra::{Graph, Scalar};
 use crate::data::{Array, Data};
 use crate::diagnostic::Diagnostic;
 use crate::network::{Network, Variable};
-use crate::syntax::tree::{Declaration, Program, Statement};
+use crate::syntax::tree::{Program, Statement};
 use crate::syntax::variable_names;
 use resolve::Resolved;
 use rustc_hash::FxHashMap;
@@ -104,6 +104,7 @@ struct Compiler<'a> {
     needed: Vec<u32>,
     /// WinBUGS lets a logical relation supply a stochastic cell's data: by variable and cell.
     transforms: FxHashMap<(usize, usize), u32>,
+    skips_transforms: bool,
     memos: Vec<memo::Memo>,
     /// The matrix that last passed its check, which a loop is likely to use again.
     valid_matrix: Vec<Scalar>,
@@ -129,11 +130,11 @@ pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Di
     }
     let mut warnings = Vec::new();
     if !program.data_block.is_empty() {
-        let block = compile_block(&program.data_block, &program.declarations, &data)?;
+        let block = compile_block(&program.data_block, program, &data)?;
         data.to_mut().extend(data_block::simulate(&block, seed)?);
         warnings = block.warnings;
     }
-    let mut compiled = compile_block(&program.model, &program.declarations, &data)?;
+    let mut compiled = compile_block(&program.model, program, &data)?;
     warnings.extend(lints::unused_data(
         &data,
         &variable_names(program),
@@ -145,10 +146,10 @@ pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Di
 
 fn compile_block(
     statements: &[Statement],
-    declarations: &[Declaration],
+    program: &Program,
     data: &Data,
 ) -> Result<Compiled, Diagnostic> {
-    let source = resolve::resolve(statements, declarations)?;
+    let source = resolve::resolve(statements, &program.declarations)?;
     let named = |name: &String| Variable {
         name: name.clone(),
         ..Variable::default()
@@ -178,6 +179,7 @@ fn compile_block(
         operands: Default::default(),
         needed: Vec::new(),
         transforms: FxHashMap::default(),
+        skips_transforms: program.is_prepared,
         memos: vec![memo::Memo::default(); source.memos],
         valid_matrix: Vec::new(),
         terms: Vec::new(),

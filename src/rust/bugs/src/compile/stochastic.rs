@@ -224,8 +224,11 @@ impl Compiler<'_> {
     }
 
     fn await_transforms(&mut self, instance: u32, target: &Target) -> Attempt<()> {
+        if self.transforms.is_empty() || self.skips_transforms {
+            return Ok(());
+        }
         let waiting = self.needed.len();
-        for &cell in target.cells.iter().filter(|_| !self.transforms.is_empty()) {
+        for &cell in &target.cells {
             let Some(&logical) = self.transforms.get(&(target.variable, cell)) else {
                 continue;
             };

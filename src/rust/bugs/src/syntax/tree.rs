@@ -12,6 +12,17 @@ pub struct Program {
     pub model: Vec<Statement>,
     /// WinBUGS `list(...)` values that follow the model, in order: data, then any initial values.
     pub lists: Vec<Data>,
+    /// Whether the data already hold the results of WinBUGS's transforms, which are then passed over.
+    pub is_prepared: bool,
+}
+
+impl Program {
+    /// Leaves out all that makes data, so that the data given are the only ones.
+    pub fn take_data_as_complete(&mut self) {
+        self.data_block.clear();
+        self.lists.clear();
+        self.is_prepared = true;
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
