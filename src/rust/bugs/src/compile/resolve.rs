@@ -412,7 +412,7 @@ impl Resolver {
                 let help = || advice::for_function(&name.text);
                 let (function, wanted) = look_up(&name.text)
                     .ok_or_else(|| unknown("function", name, function_names(), help()))?;
-                if arguments.len() != wanted && (wanted > 0 || arguments.is_empty()) {
+                if arguments.is_empty() || (wanted > 0 && arguments.len() != wanted) {
                     let wanted = if wanted == 0 {
                         "at least 1 argument".into()
                     } else {

@@ -259,3 +259,15 @@ fn a_summary_in_a_loop_is_computed_once() {
     let text = "for (i in 1:50000) { for (j in 1:2) { x[i, j] <- i  z[i, j] <- x[i, j] - mean(x[, j]) } }  out <- z[1, 2]";
     assert_eq!(compiled(text, "").values_of("out", &[]), [-24_999.5]);
 }
+
+/// The package's R tests check what each row of the table says.
+#[test]
+fn the_manual_lists_every_function_and_distribution() {
+    let page = include_str!("../../../../../../docs/language.md");
+    for name in crate::compile::function_names().chain(crate::law::Law::names()) {
+        let is_listed = ["(", "`"]
+            .iter()
+            .any(|end| page.contains(&format!("| `{name}{end}")));
+        assert!(is_listed, "{name}");
+    }
+}

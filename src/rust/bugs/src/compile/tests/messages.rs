@@ -38,6 +38,7 @@ fn unknown_names_get_a_suggestion() {
         y ~ dt(0, 1) | | 3 parameters
         y <- dnorm(0, 1) | | `x ~ dnorm(
         y <- plogis(1) | | `ilogit(x)`
+        y <- c() | | at least 1
         y <- sqr(2) | | `sqrt`
         sqrt(y) <- 2 | | `logit`",
     );
