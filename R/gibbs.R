@@ -125,10 +125,14 @@ given_sampler <- function(model, expression, data, env, seed) {
 describe_fit.gibbsr_bugs <- function(fit) {
   plan <- fit_model(fit)$plan
   counts <- tapply(plan$count, factor(plan$rule, unique(plan$rule)), sum)
+  is_prior <- inherits(fit, "gibbsr_simulation")
   list(
-    title = if (inherits(fit, "gibbsr_simulation")) "BUGS model, from its prior" else "BUGS model",
+    title = if (is_prior) "BUGS model, from its prior" else "BUGS model",
     details = if (nrow(plan) > 0) {
-      paste("Nodes by update:", toString(paste(names(counts), in_full(counts))))
+      c(
+        paste("Nodes by update:", toString(paste(names(counts), in_full(counts)))),
+        if (!is_prior && all(plan$rule == "forward")) "No data inform them, so this is the prior."
+      )
     }
   )
 }

@@ -137,5 +137,5 @@ test_that("a beginner's slips that still run are warned of", {
   expect_warned(quickly(normal_mean, list(n = 4, Y = four$y)), "has `y`, with no data")
   expect_warned(quickly(normal_mean, list(n = 3, y = four$y)), "only the first 3")
   expect_warned(quickly(sub("0.01", "1000", normal_mean), four), "precision")
-  expect_output(print(quickly(normal_mean, list(n = 4))), "Nothing is observed")
+  expect_output(print(quickly(normal_mean, list(n = 4))), "No data inform")
 })
