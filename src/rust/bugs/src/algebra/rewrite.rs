@@ -77,7 +77,7 @@ impl Graph {
 }
 
 /// Replaces nodes by other expressions, within the replacements too.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Substitution {
     replacements: FxHashMap<Id, Scalar>,
     done: FxHashMap<Id, Scalar>,

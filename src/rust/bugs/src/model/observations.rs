@@ -136,7 +136,7 @@ impl Datum {
         };
         let noise = Noise {
             key,
-            stream: network.latents.len() + self.factor,
+            stream: Noise::FIRST_REPLICATE + self.factor,
         };
         noise.draw_between(
             graph,

@@ -63,12 +63,17 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         // A few indicators in one regression would multiply the cost of every row.
         let variables = if count > MANY_DISCRETE { usize::MAX } else { 3 };
         if count > FEW_DISCRETE {
-            discrete::sum_out(
+            let reach = Reach {
+                variables,
+                range: 64.0,
+                cells: 4096.0,
+            };
+            discrete::sum_out(problem, reach);
+            discrete::sum_out_tallied(
                 problem,
                 Reach {
-                    variables,
-                    range: 64.0,
-                    cells: 4096.0,
+                    variables: usize::MAX,
+                    ..reach
                 },
             );
         }

@@ -103,6 +103,11 @@ impl<'a> Problem<'a> {
         self.network.factor_of(slot).law
     }
 
+    /// Whether neighbouring values of a discrete slot are alike, as counts are and labels are not.
+    pub fn is_ordered(&self, slot: usize) -> bool {
+        matches!(self.law(slot), Law::Univariate(_) | Law::Multinomial)
+    }
+
     /// Whether the prior of a slot is normal on the whole line, after any logarithm.
     pub fn has_normal_prior(&self, slot: usize) -> bool {
         let Unknown { lower, upper, .. } = self.unknowns[slot];
@@ -151,6 +156,9 @@ pub struct Noise {
 }
 
 impl Noise {
+    /// An unknown's stream is its slot; those of replicated data lie beyond any slot.
+    pub const FIRST_REPLICATE: usize = 1 << 31;
+
     pub fn normal(self, graph: &mut Graph) -> Scalar {
         graph.binary(
             Binary::NormalNoise,

@@ -6,7 +6,7 @@ use super::problem::{Noise, Problem};
 use super::{Fate, Rule};
 use crate::algebra::{Graph, Id, Op, Routine, Scalar, Sum, Unary, Users};
 use crate::batch::Program;
-use crate::law::Law;
+
 use mcmc::block::Shape;
 
 /// A block this small does without gradients rather than split in two.
@@ -164,9 +164,9 @@ pub fn one_at_a_time(problem: &mut Problem, potential: &Sum, slots: &[usize]) ->
         let unknown = problem.unknowns[slot];
         let positions = users.terms_of(unknown.node);
         let terms = potential.part(&positions);
-        let is_unordered = !matches!(problem.law(slot), Law::Univariate(_) | Law::Multinomial);
-        let is_short =
-            unknown.is_discrete && (is_unordered || unknown.range() <= LONGEST_ENUMERATED);
+
+        let is_short = unknown.is_discrete
+            && (!problem.is_ordered(slot) || unknown.range() <= LONGEST_ENUMERATED);
         let cost = if is_short {
             unknown.range() * table_cost(problem.graph, &terms)
         } else {

@@ -2,7 +2,8 @@
 
 use crate::algebra::{Graph, Scalar, Sum, Unary, packed_index};
 use crate::law::Law;
-use crate::plan::problem::{Noise, Problem};
+use crate::network::add_log_interval;
+use crate::plan::problem::{Noise, Problem, Unknown};
 use distributions::Family;
 use std::f64::consts::LN_2;
 
@@ -15,19 +16,44 @@ pub enum Form {
 }
 
 impl Form {
-    /// The form whose support is that of a slot's node.
+    /// The form of a slot's prior, if it has one.
     pub fn of(problem: &Problem, slot: usize) -> Option<Self> {
-        let unknown = problem.unknowns[slot];
-        match (problem.law(slot), unknown.lower, unknown.upper) {
-            (Law::Dirichlet, ..) => Some(Self::Dirichlet),
-            (Law::Wishart, ..) => Some(Self::Wishart),
-            (
-                Law::Univariate(Family::Gamma | Family::Exponential | Family::ChiSquare),
-                0.0,
-                f64::INFINITY,
-            ) => Some(Self::Gamma),
-            (Law::Univariate(Family::Beta | Family::Uniform), 0.0, 1.0) => Some(Self::Beta),
+        let Unknown { lower, upper, .. } = problem.unknowns[slot];
+        match problem.law(slot) {
+            Law::Dirichlet => Some(Self::Dirichlet),
+            Law::Wishart => Some(Self::Wishart),
+            Law::Univariate(Family::Gamma | Family::Exponential | Family::ChiSquare) => {
+                Some(Self::Gamma)
+            }
+            Law::Univariate(Family::Beta | Family::Uniform) if lower >= 0.0 && upper <= 1.0 => {
+                Some(Self::Beta)
+            }
             _ => None,
+        }
+    }
+
+    /// The bounds of a scalar, if they cut off part of this form's support.
+    pub fn truncation(self, unknown: Unknown) -> Option<(Scalar, Scalar)> {
+        let whole = match self {
+            Self::Gamma => (0.0, f64::INFINITY),
+            Self::Beta => (0.0, 1.0),
+            _ => return None,
+        };
+        ((unknown.lower, unknown.upper) != whole)
+            .then_some((unknown.lower.into(), unknown.upper.into()))
+    }
+
+    /// Whether the conditional is sure to be proper without its bounds, which its integral needs.
+    pub fn is_proper(self, graph: &Graph, coefficients: &[Scalar]) -> bool {
+        let exceeds = |x: Scalar, edge: f64| {
+            let facts = graph.facts(x);
+            facts.lower > edge || (facts.lower == edge && facts.continuous)
+        };
+        match self {
+            Self::Gamma => {
+                exceeds(coefficients[0], -1.0) && graph.facts(coefficients[1]).upper <= 0.0
+            }
+            _ => coefficients[..2].iter().all(|&power| exceeds(power, -1.0)),
         }
     }
 
@@ -55,9 +81,15 @@ impl Form {
         self,
         graph: &mut Graph,
         coefficients: &[Scalar],
+        truncation: Option<(Scalar, Scalar)>,
         sum: &mut Sum,
         noise: Noise,
     ) -> Vec<Scalar> {
+        let bounds = truncation.unwrap_or((Scalar::NEG_INFINITY, Scalar::INFINITY));
+        let scalar = |graph: &mut Graph, sum: &mut Sum, family: Family, parameters: &[Scalar]| {
+            add_log_interval(graph, sum, 1.0, Law::Univariate(family), parameters, bounds);
+            noise.draw_between(graph, Law::Univariate(family), parameters, 1, bounds)
+        };
         let add_log_gamma = |graph: &mut Graph, sum: &mut Sum, by: f64, x: Scalar| {
             let log = graph.unary(Unary::LogGamma, x);
             sum.add(graph, by, log);
@@ -71,7 +103,7 @@ impl Form {
                 let log_rate = graph.log(rate);
                 add_log_gamma(graph, sum, 1.0, shape);
                 sum.add_product(graph, -1.0, shape, log_rate);
-                noise.draw(graph, Law::Univariate(Family::Gamma), &[shape, rate], 1)
+                scalar(graph, sum, Family::Gamma, &[shape, rate])
             }
             Self::Beta | Self::Dirichlet => {
                 let shapes: Vec<Scalar> = coefficients
@@ -84,7 +116,7 @@ impl Form {
                     .for_each(|&shape| add_log_gamma(graph, sum, 1.0, shape));
                 add_log_gamma(graph, sum, -1.0, total);
                 if self == Self::Beta {
-                    noise.draw(graph, Law::Univariate(Family::Beta), &shapes, 1)
+                    scalar(graph, sum, Family::Beta, &shapes)
                 } else {
                     noise.draw(graph, Law::Dirichlet, &shapes, shapes.len())
                 }

@@ -49,7 +49,8 @@ pub fn integrate(problem: &mut Problem, spare_normals: bool) {
                 key: problem.key,
                 stream: *slot,
             };
-            let draws = form.integrate(problem.graph, powers, &mut gained, noise);
+            let truncation = form.truncation(problem.unknowns[*slot]);
+            let draws = form.integrate(problem.graph, powers, truncation, &mut gained, noise);
             problem.define_all(values, Fate::Conjugate, &draws);
         }
         if !candidates.is_empty() {
@@ -100,7 +101,8 @@ fn find(problem: &mut Problem) -> Vec<Candidate> {
         let positions = users.terms_among(&above);
         let terms = problem.potential.part(&positions);
         let coefficients = statistics::coefficients(graph, &users, above, &statistics, &terms)?;
-        Some(Candidate {
+        let is_whole = form.truncation(problem.unknowns[slot]).is_none();
+        (is_whole || form.is_proper(graph, &coefficients)).then_some(Candidate {
             form,
             slot,
             values,

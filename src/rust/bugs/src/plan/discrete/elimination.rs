@@ -5,7 +5,7 @@
 
 use super::table::{Table, table_cost};
 use crate::algebra::{Graph, Id, Sum};
-use crate::law::Law;
+
 use crate::plan::Fate;
 use crate::plan::problem::{Noise, Problem};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -83,13 +83,10 @@ impl Elimination<'_, '_> {
     fn cells(&self, slot: u32, reach: Reach) -> Option<u64> {
         let (bucket, unknowns) = (self.buckets.get(&slot)?, &self.problem.unknowns);
         let own = unknowns[slot as usize];
-        let is_ordered = matches!(
-            self.problem.law(slot as usize),
-            Law::Univariate(_) | Law::Multinomial
-        );
+        let is_too_long = own.range() > reach.range && self.problem.is_ordered(slot as usize);
         if self.blocked[own.node.index()]
             || bucket.neighbours.len() >= reach.variables.min(WIDEST_SCOPE)
-            || (is_ordered && own.range() > reach.range)
+            || is_too_long
         {
             return None;
         }

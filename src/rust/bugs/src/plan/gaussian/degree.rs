@@ -85,10 +85,10 @@ impl Degrees {
                     {
                         // The factor that more rows share, such as a loading, is the one to give up.
                         limits = match self.uses(a) >= self.uses(b) {
-   _ if own == 2 && self.of(a) + self.of(b) == 2 => [1, 1],
-   true => [0, own],
-   false => [own, 0],
-};
+                            _ if own == 2 && self.of(a) + self.of(b) == 2 => [1, 1],
+                            true => [0, own],
+                            false => [own, 0],
+                        };
                     }
                     (Op::Binary(Binary::Multiply), _) => {}
                     _ => limits = [0; 2],

@@ -13,6 +13,8 @@ pub struct Expansion {
     slopes: Vec<f64>,
     /// Minus the Hessian of each cluster, by columns.
     curvatures: Vec<f64>,
+    /// Whether some cluster of several predictors curves upwards here.
+    pub has_saddle: bool,
 }
 
 impl Expansion {
@@ -58,13 +60,15 @@ impl Expansion {
                 }
             }
         }
+        let mut has_saddle = false;
         for (_, cell, size) in spans(likelihood) {
-            make_positive(&mut curvatures[cell..][..size * size], size)?;
+            has_saddle |= make_positive(&mut curvatures[cell..][..size * size], size)?;
         }
         Some(Self {
             points,
             slopes,
             curvatures,
+            has_saddle,
         })
     }
 
@@ -100,11 +104,11 @@ fn spans(likelihood: &Likelihood) -> impl Iterator<Item = (usize, usize, usize)>
         })
 }
 
-/// Drops the directions in which a matrix is negative.
-fn make_positive(matrix: &mut [f64], size: usize) -> Option<()> {
+/// Drops the directions in which a matrix is negative, and says if it was a saddle.
+fn make_positive(matrix: &mut [f64], size: usize) -> Option<bool> {
     if size == 1 {
         matrix[0] = matrix[0].max(0.0);
-        return matrix[0].is_finite().then_some(());
+        return matrix[0].is_finite().then_some(false);
     }
     let eigen = symmetric_eigen(matrix, size)?;
     for (at, entry) in matrix.iter_mut().enumerate() {
@@ -113,5 +117,5 @@ fn make_positive(matrix: &mut [f64], size: usize) -> Option<()> {
             .map(|(value, vector)| value.max(0.0) * vector[at % size] * vector[at / size])
             .sum();
     }
-    Some(())
+    Some(eigen.values[0] < -1e-3 * eigen.values[size - 1].abs() - 1e-6)
 }

@@ -59,6 +59,12 @@ pub fn standardise(
             None => arrays.pop(),
         };
     };
+    // Where effects act through a curve of several parameters, the climb may end on the wrong hill.
+    if likelihood.cluster_sizes.iter().any(|&size| size > 1)
+        && Expansion::new(problem.graph, &likelihood, &state)?.has_saddle
+    {
+        return None;
+    }
     let (mut scales, free) = (
         selection::scales(problem, &degrees, &slots),
         problem.free_slots(false),

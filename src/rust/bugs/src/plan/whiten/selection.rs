@@ -9,6 +9,8 @@ use crate::plan::problem::Problem;
 /// A block's own tuning copes with about this many coordinates.
 const MOST_LEADING: usize = 48;
 const FEWEST_EFFECTS: usize = 4;
+/// So many fixed effects beside random ones are baselines of the same groups, and join them.
+const FEWEST_BASELINES: usize = 12;
 /// The most predictors that one term of the likelihood may link.
 const LARGEST_CLUSTER: usize = 16;
 
@@ -47,9 +49,12 @@ pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> 
                 .iter()
                 .any(|&scalar| graph.facts(scalar).continuous)
     };
+    let is_hierarchical =
+        |array: &Array| 2 * array.iter().filter(|slot| has_scale(slot)).count() > array.len();
+    let has_hierarchy = arrays.iter().any(is_hierarchical);
     arrays.retain(|array| {
-        let is_chosen = leading > MOST_LEADING
-            || 2 * array.iter().filter(|slot| has_scale(slot)).count() > array.len();
+        let is_baseline = has_hierarchy && array.len() >= FEWEST_BASELINES;
+        let is_chosen = leading > MOST_LEADING || is_baseline || is_hierarchical(array);
         leading -= if is_chosen { array.len() } else { 0 };
         is_chosen
     });
