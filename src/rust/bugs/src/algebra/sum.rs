@@ -1,11 +1,12 @@
 //! Linear combinations of nodes, gathered term by term.
 
-use super::{Binary, Graph, Id, Op, Scalar};
+use super::{Binary, Graph, Id, Op, Scalar, Unary};
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 
 /// Longer linear nodes stay whole inside others, or running totals would grow quadratically.
 const LONGEST_INLINED: usize = 16;
+const LOG_GAMMA_MARGIN: f64 = 2e-15;
 
 #[derive(Clone, Debug, Default)]
 pub struct Sum {
@@ -63,6 +64,19 @@ impl Sum {
             constant: 0.0,
             terms,
         }
+    }
+
+    /// Lowers each log gamma term by a little more than its rounding error.
+    ///
+    /// At shapes near 1e15 such terms cancel to noise, whose peaks would trap a chain. With this
+    /// margin a log density falls away there instead, and elsewhere changes in its last digits only.
+    pub fn erring_low(mut self, graph: &Graph) -> Self {
+        for (id, by) in &mut self.terms {
+            if graph.op(*id) == Op::Unary(Unary::LogGamma) {
+                *by -= LOG_GAMMA_MARGIN * by.abs();
+            }
+        }
+        self
     }
 
     /// Sorts the terms by node and merges those that repeat.

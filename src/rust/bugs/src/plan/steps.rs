@@ -91,7 +91,9 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
                 .iter()
                 .filter(|term| depends[term.0.index()]),
         );
-        let total = terms.finish_factored(problem.graph);
+        let total = terms
+            .erring_low(problem.graph)
+            .finish_factored(problem.graph);
         let program = Program::new(problem.graph, &nodes, &[total]);
         let (dimension, fixed, cost) = (slots.len(), program.held().is_empty(), program.cost());
         let fate = match (smooth && hamiltonian, independence) {
@@ -185,7 +187,13 @@ pub fn one_at_a_time(problem: &mut Problem, potential: &Sum, slots: &[usize]) ->
             );
             settle(problem, &[slot], Fate::Enumerated);
         } else {
-            sliced.add(slot, &positions, terms.finish_factored(problem.graph));
+            sliced.add(
+                slot,
+                &positions,
+                terms
+                    .erring_low(problem.graph)
+                    .finish_factored(problem.graph),
+            );
             settle(problem, &[slot], Fate::Slice);
         }
     }

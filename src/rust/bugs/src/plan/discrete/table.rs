@@ -64,7 +64,7 @@ impl Table {
         let own_part = |(value, mut sum): (f64, Sum)| {
             sum.terms.retain(|term| !has(&common, term));
             sum.constant -= common.constant;
-            (value, sum.finish(graph))
+            (value, sum.erring_low(graph).finish(graph))
         };
         let rows = sums.into_iter().map(own_part).collect();
         Self { common, rows }
