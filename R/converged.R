@@ -43,6 +43,9 @@ as_until <- function(until) {
 }
 
 run_until_converged <- function(work, until) {
+  if (identical(work$sampler[["monitor"]], character())) {
+    abort("`until` has no draws to judge. Name a variable in `monitor`.")
+  }
   time_is_up <- work$deadline
   if (!is.null(until$variables)) {
     # A leg of no sweeps names the columns, so that a misspelt one is refused at once.

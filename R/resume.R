@@ -29,6 +29,7 @@ resume <- function(fit, draws, cores = getOption("mc.cores", 1L), progress = int
   )
   run$seed <- settings$seed
   schedule <- fit_schedule(fit, settings$draws + run$draws)
+  on.exit(release_model())
   # A fresh copy, so that what its functions assign with `<<-` does not change `fit`.
   sampler <- portable_sampler(core$sampler)
   trail <- run_trail(sampler, fit_trail(fit), schedule, run, core$model)

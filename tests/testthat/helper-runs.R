@@ -59,6 +59,18 @@ wait_until <- function(condition, seconds = 120) {
 
 file_bytes <- function(path) readBin(path, "raw", file.size(path))
 
+expect_refused <- function(code, path, reason) {
+  before <- file_bytes(path)
+  error <- testthat::expect_error(code, reason, class = "gibbsr_checkpoint_error")
+  testthat::expect_match(conditionMessage(error), path, fixed = TRUE)
+  testthat::expect_identical(file_bytes(path), before)
+}
+
+saved_sweeps <- function(path, of_chains = min) {
+  records <- as_checkpoint(path)$records
+  of_chains(sweeps_done(records[[length(records)]]))
+}
+
 # Sets a future plan on a cluster of new R processes, until the calling test ends.
 local_workers <- function(count = 2, frame = parent.frame()) {
   testthat::skip_on_cran()

@@ -26,6 +26,51 @@ sampler_kinds <- list(
       y = step_metropolis(function(state) -(state$y - state$x)^2 / 2)
     )
     sample_gibbs(updates, list(k = 0, x = 0, y = 0), ...)
+  },
+  bugs_conjugate = function(...) {
+    model <- "model {
+      for (i in 1:5) { rate[i] ~ dgamma(2, scale)   y[i] ~ dpois(rate[i] * time[i]) }
+      scale ~ dgamma(3, 1)
+      share[1:3] ~ ddirch(c(1, 2, 3))   counts[1:3] ~ dmulti(share[1:3], 9)
+    }"
+    data <- list(y = c(5, 1, NA, 14, 3), time = c(9, 2, 6, 12, 1), counts = c(2, 3, 4))
+    gibbs(model, data, monitor = c("scale", "share", "y[3]"), running = "rate", ...)
+  },
+  bugs_gaussian = function(...) {
+    model <- "model {
+      for (i in 1:12) { y[i] ~ dnorm(a + b * x[i] + u[group[i]], tau) }
+      for (j in 1:4) { u[j] ~ dnorm(0, 1 / spread^2) }
+      a ~ dnorm(0, 0.1)   b ~ dnorm(0, 0.1)   tau ~ dgamma(3, 3)   spread ~ dunif(0, 3)
+    }"
+    data <- list(y = c(1, 3, 2, 4, 6, 5, 0, 1, 3, 2, 2, 5), x = rep(1:3, 4), group = gl(4, 3))
+    gibbs(model, data, monitor = c("a", "b", "tau", "spread", "u[1]", "deviance"), ...)
+  },
+  bugs_logistic = function(...) {
+    model <- "model {
+      for (i in 1:6) {
+        y[i] ~ dbin(ilogit(a + b * (i - 3) + u[i]), 10)
+        u[i] ~ dnorm(0, 1 / spread^2)
+      }
+      a ~ dnorm(0, 0.1)   b ~ dnorm(0, 0.1)   spread ~ dunif(0, 2)
+    }"
+    gibbs(model, list(y = c(1, 4, 3, 7, 6, 9)), monitor = c("a", "b", "spread", "u[1]"), ...)
+  },
+  bugs_discrete = function(...) {
+    model <- "model {
+      for (i in 1:8) { z[i] ~ dbern(psi)   y[i] ~ dbin(z[i] * p, 4) }
+      psi ~ dunif(0, 1)   p ~ dunif(0, 1)
+      size ~ dpois(6)   seen ~ dbin(p, size)
+    }"
+    data <- list(y = c(0, 2, 0, 1, 3, 0, 0, 2), seen = 3)
+    gibbs(model, data, monitor = c("psi", "p", "size", "z[1]"), ...)
+  },
+  bugs_censored = function(...) {
+    model <- "model {
+      for (i in 1:6) { t[i] ~ dweib(shape, rate)   late[i] ~ dinterval(t[i], 2) }
+      shape ~ dgamma(6, 4)   rate ~ dgamma(2, 2)
+    }"
+    data <- list(t = c(0.5, 1.25, NA, 0.75, NA, 1.5), late = c(0, 0, 1, 0, 1, 0))
+    gibbs(model, data, monitor = c("shape", "rate", "t[3]"), ...)
   }
 )
 

@@ -1,15 +1,3 @@
-expect_refused <- function(code, path, reason) {
-  before <- file_bytes(path)
-  error <- testthat::expect_error(code, reason, class = "gibbsr_checkpoint_error")
-  testthat::expect_match(conditionMessage(error), path, fixed = TRUE)
-  testthat::expect_identical(file_bytes(path), before)
-}
-
-saved_sweeps <- function(path) {
-  records <- as_checkpoint(path)$records
-  min(sweeps_done(records[[length(records)]]))
-}
-
 test_that("a checkpoint changes no draw, and serves a call for more draws or for fewer", {
   path <- withr::local_tempfile()
   for (draws in c(500, 500, 800, 300)) {
