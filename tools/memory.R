@@ -16,7 +16,7 @@ paths <- list(
   normal = function() summary(run(gibbs_normal, normal20$x, cores = 2)),
   lm = function() run(gibbs_lm, price ~ age, houses),
   glm = function() run(gibbs_glm, cbind(deaths, animals - deaths) ~ log_dose, binomial, bioassay),
-  changepoint = function() run(gibbs_changepoint, coal$disasters),
+  changepoint = function() change_probabilities(run(gibbs_changepoint, coal$disasters)),
   resume = function() resume(run(gibbs_mvnorm, c(0, 0), diag(2)), 2),
   checkpoint = function() {
     path <- tempfile()
@@ -26,9 +26,19 @@ paths <- list(
   no_memory = function() failure(gibbs_normal(1:3, draws = 1e13)),
   bugs = function() running_moments(run(gibbs, model, data, monitor = "mu", running = "z")),
   bugs_error = function() failure(gibbs("model { y ~ dnrom(0, 1) }")),
+  bugs_files = function() {
+    files <- c(tempfile(), tempfile())
+    Map(writeLines, c(model, "y <- c(1, 2)"), files)
+    resume(run(gibbs, files[1], files[2]), 2)
+  },
+  bugs_values = function() gibbsr:::current_values(gibbsr:::bugs_sampler(model, data), 1, NULL, 1),
   log_lik = function() log_lik(run(gibbs, model, data)),
   metropolis = function() run(sample_metropolis, function(p) -sum(p^2), c(a = 0, b = 0)),
   slice = function() run(sample_slice, function(p) -p^2, c(a = 0)),
+  one_sweep = function() {
+    set.seed(1)
+    gibbsr:::sweeper(list(x = function(state, y) y), list(x = 0))(list(x = 0), 1)
+  },
   callback_error = function() failure(walk(function(state) stop("planted"))),
   callback_jump = function() tryCatch(walk(function(state) warning("planted")), warning = class)
 )
@@ -53,8 +63,9 @@ draws_only <- function(x) {
 results <- lapply(c(paths, interrupts), function(path) draws_only(path()))
 
 if ("gctorture" %in% commandArgs()) {
-  # Both take the call into Rust as an argument that has yet to be evaluated.
-  for (entry in c("native", "with_host")) {
+  compiler::enableJIT(0)
+  # The first two take the call into Rust as an argument that has yet to be evaluated.
+  for (entry in c("native", "with_host", "as_checkpoint", "write_checkpoint")) {
     trace(entry, quote(gctorture(TRUE)), exit = quote(gctorture(FALSE)),
       where = asNamespace("gibbsr"), print = FALSE
     )
