@@ -56,7 +56,7 @@ test_that("what cannot be monitored is refused by name", {
   expect_mentions(monitor("b[4]"), "b", "4", "3")
   expect_mentions(monitor("S[1, 2]"), "S[1,")
   expect_mentions(monitor("S[1]"), "S")
-  expect_mentions(monitor("b + 1"), "one variable")
+  expect_mentions(monitor("b + 1"), "not a name")
   expect_mentions(monitor(1), "`monitor`")
   expect_mentions(monitor(character()), "empty")
 })
@@ -83,7 +83,7 @@ test_that("inits that cannot be used are refused by name", {
   expect_mentions(start(y = 2), "`y`", "observed")
   expect_mentions(start(b = c(1, 2, 3)), "`b`", "3")
   expect_mentions(start(b = c(1, 2.5)), "b[2]", "2.5")
-  expect_mentions(start(Tau = 1), "Tau", "`tau`")
+  expect_warning(start(Tau = 1), "`Tau` is in `inits`.*`tau`", class = "gibbsr_warning")
 })
 
 test_that("explain() gives the plan of a fit or of a model", {
@@ -118,7 +118,7 @@ test_that("a beginner's mistakes are refused, each with its cause", {
   edited <- function(from, to) quickly(sub(from, to, normal_mean, fixed = TRUE), four)
   expect_mentions(edited("mu ~ dnorm(0, 0.01)", ""), "`mu`", "line 2", "prior")
   expect_mentions(edited("mu ~", "mu <-"), "line 3", "~")
-  expect_mentions(edited("y[i] ~", "y ~"), "`y`", "loop over `i`")
+  expect_mentions(edited("y[i] ~", "y ~"), "`y[1]`", "loop over `i`")
   expect_mentions(edited("1:n", "0:n"), "count from 1")
   expect_mentions(edited("dnorm(mu, 1)", "normal(mu, 1)"), "dnorm(mean, precision)")
   expect_mentions(edited("dnorm(0, 0.01)", "dgamma(0, 0)"), "dgamma", "positive")
@@ -138,4 +138,14 @@ test_that("a beginner's slips that still run are warned of", {
   expect_warned(quickly(normal_mean, list(n = 3, y = four$y)), "only the first 3")
   expect_warned(quickly(sub("0.01", "1000", normal_mean), four), "precision")
   expect_output(print(quickly(normal_mean, list(n = 4))), "No data inform")
+})
+
+test_that("a start that had to be mended does not leave a chain far out along a wall", {
+  model <- "model {
+    for (i in 1:2) { y[i] ~ dunif(m - w, m + w) }
+    m ~ dnorm(0, 1e-4)
+    w ~ dexp(1)
+  }"
+  fit <- gibbs(model, list(y = c(99, 102)), draws = 500, chains = 20, seed = 1)
+  expect_lt(max(as.matrix(fit)[, "w"]), 30)
 })

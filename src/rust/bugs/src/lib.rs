@@ -7,8 +7,7 @@ pub mod data;
 pub mod diagnostic;
 mod law;
 mod model;
-#[cfg(test)]
-mod mutation;
+
 mod network;
 mod plan;
 mod start;

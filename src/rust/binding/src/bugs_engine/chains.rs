@@ -51,7 +51,7 @@ fn release_model() {
 }
 
 /// At least one set, to be recycled over the chains.
-fn inits(sampler: &Fields, compiled: &Compiled) -> Result<Vec<Data>, Failure> {
+pub fn inits(sampler: &Fields, compiled: &Compiled) -> Result<Vec<Data>, Failure> {
     let mut sets = match sampler.get("inits") {
         Some(_) => {
             (sampler.items("inits")?.iter().map(data_from_list)).collect::<Result<_, _>>()?

@@ -1,10 +1,11 @@
 //! The entry point that describes a compiled model.
 
 use super::arrays::{data_to_list, extents, named_list};
+use super::chains::inits;
 use super::compiled::compile;
 use crate::guard::{guard, message};
 use crate::values::Fields;
-use bugs::{Model, Role};
+use bugs::{Model, Role, data::Data};
 use extendr_api::prelude::*;
 use mcmc::Failure;
 
@@ -19,7 +20,7 @@ fn inspect_model(sampler: Robj, request: Robj) -> Robj {
         for part in Fields::new(&request)?.texts("parts")? {
             parts.push(match part.as_str() {
                 "columns" => Strings::from_values(model.columns()).into(),
-                "warnings" => warnings(model, text),
+                "warnings" => warnings(model, text, &inits(&sampler, &compiled)?),
                 "plan" => plan(model),
                 "variables" => variables(model),
                 "data" => data_to_list(&model.data()),
@@ -31,8 +32,14 @@ fn inspect_model(sampler: Robj, request: Robj) -> Robj {
     })
 }
 
-fn warnings(model: &Model, text: &str) -> Robj {
-    let rendered = model.warnings().iter().map(|warning| warning.render(text));
+fn warnings(model: &Model, text: &str, inits: &[Data]) -> Robj {
+    let mut warnings = model.warnings().to_vec();
+    for warning in inits.iter().flat_map(|set| model.unused_inits(set)) {
+        if !warnings.contains(&warning) {
+            warnings.push(warning);
+        }
+    }
+    let rendered = warnings.iter().map(|warning| warning.render(text));
     Strings::from_values(rendered.map(|warning| message(&Failure::new(warning)))).into()
 }
 

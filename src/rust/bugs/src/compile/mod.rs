@@ -23,7 +23,6 @@ mod tests;
 mod validate;
 mod value;
 
-pub use function_table::function_names;
 pub use value::format_number;
 
 use crate::algebra::{Graph, Scalar};

@@ -94,6 +94,11 @@ impl Model {
         &self.warnings
     }
 
+    /// Warnings of the starting values that [`Model::start`] would pass over.
+    pub fn unused_inits(&self, inits: &Data) -> Vec<Diagnostic> {
+        start::unused_inits(self, inits)
+    }
+
     pub fn explain(&self) -> Vec<Explanation> {
         explain::explain(&self.network, &self.plan)
     }

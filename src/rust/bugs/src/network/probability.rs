@@ -99,7 +99,7 @@ fn log_tail(
 ) -> Option<Scalar> {
     let sign = if above { -1.0 } else { 1.0 };
     let positive = graph.binary(Binary::Max, x, Scalar::ZERO);
-    let mut survival = |graph: &mut Graph, exposure: Scalar, rate: Scalar| {
+    let survival = |graph: &mut Graph, exposure: Scalar, rate: Scalar| {
         let hazard = graph.multiply(rate, exposure);
         let log = graph.scale(-1.0, hazard);
         let log = if above {

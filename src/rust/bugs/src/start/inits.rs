@@ -2,10 +2,29 @@
 
 use crate::compile::format_number;
 use crate::data::Data;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, nearest};
 use crate::law::Law;
 use crate::model::Model;
 use crate::network::{Role, Variable};
+
+/// Starting values for what the model lacks are passed over, since one set often serves several models.
+pub fn unused_inits(model: &Model, inits: &Data) -> Vec<Diagnostic> {
+    let names = || {
+        model
+            .network
+            .variables
+            .iter()
+            .map(|variable| variable.name.as_str())
+    };
+    let warning = |name: &String| Diagnostic {
+        help: nearest(name, names()).map(|near| format!("Did you mean `{near}`?")),
+        ..Diagnostic::new(format!("`{name}` is in `inits`, but not in the model."))
+    };
+    let unused = inits
+        .keys()
+        .filter(|name| !name.starts_with(".RNG.") && model.network.find(name).is_none());
+    unused.map(warning).collect()
+}
 
 /// A value for each latent, NaN where none is given. Names that the model lacks are passed over.
 pub fn read_inits(model: &Model, inits: &Data) -> Result<Vec<f64>, Diagnostic> {

@@ -4,7 +4,7 @@ mod diagnose;
 mod inits;
 mod repair;
 
-pub use inits::read_inits;
+pub use inits::{read_inits, unused_inits};
 
 use crate::algebra::Evaluator;
 use crate::diagnostic::Diagnostic;
@@ -62,6 +62,7 @@ pub fn find(model: &Model, given: &[f64], rng: &mut Generator) -> Result<Vec<f64
         let mut candidate = Candidate::new(model, given, style, rng);
         let faults = search.repair(&mut candidate.state, rng);
         if density(&candidate.state).is_finite() {
+            search.settle(&mut candidate.state, rng);
             return Ok(candidate.state);
         }
         if nearest.as_ref().is_none_or(|best| faults < best.0) {

@@ -8,6 +8,10 @@ use mcmc::Generator;
 use rand::RngExt;
 use rustc_hash::FxHashMap;
 
+/// About how many terms settling may evaluate.
+const SETTLING_WORK: usize = 200_000;
+const MOST_SETTLING_ROUNDS: usize = 300;
+
 pub struct Search<'a> {
     model: &'a Model,
     given: &'a [f64],
@@ -93,6 +97,38 @@ impl<'a> Search<'a> {
                 }
             }
         }
+    }
+
+    /// A mended state can lie absurdly far out along a wall, so this climbs from it a slot at a time.
+    /// It also takes small steps down, which keep the chains apart.
+    pub fn settle(&mut self, state: &mut [f64], rng: &mut Generator) {
+        let unknowns = self.model.plan.unknowns.iter().enumerate();
+        let free = unknowns.filter(|(slot, _)| self.given[*slot].is_nan());
+        let slots: Vec<(usize, Vec<u32>)> = free
+            .map(|(slot, unknown)| (slot, self.users.terms_of(unknown.node)))
+            .filter(|(_, positions)| !positions.is_empty())
+            .collect();
+        let work: usize = slots.iter().map(|(_, positions)| positions.len()).sum();
+        for _ in 0..(SETTLING_WORK / work.max(1)).clamp(2, MOST_SETTLING_ROUNDS) {
+            for (slot, positions) in &slots {
+                let (before, old) = (self.log_density(state, positions), state[*slot]);
+                state[*slot] = propose(self.model.plan.unknowns[*slot], old, rng);
+                let after = self.log_density(state, positions);
+                if !(after.is_finite() && after > before + uniform(rng).ln()) {
+                    state[*slot] = old;
+                }
+            }
+        }
+    }
+
+    fn log_density(&mut self, state: &[f64], positions: &[u32]) -> f64 {
+        self.evaluator.forget();
+        let terms = positions
+            .iter()
+            .map(|&at| self.model.plan.potential.terms[at as usize]);
+        terms
+            .map(|(id, by)| by * self.evaluator.value(&self.model.graph, state, id.into()))
+            .sum()
     }
 
     /// Moves one slot unless that makes matters worse, and returns the work done.

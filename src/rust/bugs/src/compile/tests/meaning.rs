@@ -264,7 +264,7 @@ fn a_summary_in_a_loop_is_computed_once() {
 #[test]
 fn the_manual_lists_every_function_and_distribution() {
     let page = include_str!("../../../../../../docs/language.md");
-    for name in crate::compile::function_names().chain(crate::law::Law::names()) {
+    for name in crate::compile::function_table::function_names().chain(crate::law::Law::names()) {
         let is_listed = ["(", "`"]
             .iter()
             .any(|end| page.contains(&format!("| `{name}{end}")));

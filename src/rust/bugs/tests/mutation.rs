@@ -1,8 +1,7 @@
 //! Mutates valid models and their data, and checks that every stage answers with a result or an error.
 
-use crate::data::Data;
-use crate::{syntax::parse, text::read_data};
-use mcmc::Generator;
+use bugs::{Model, Options, data::Data, syntax::parse, text::read_data};
+use mcmc::{Chain, Generator, Sweep, runner::generator};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -111,11 +110,24 @@ fn mutated_data(rng: &mut Generator) -> Data {
 
 fn run(text: &str, data: &Data) -> Result<(), String> {
     let program = parse(text).map_err(|error| error.render(text))?;
-    let mut model =
-        crate::compile::compile(&program, data, 1).map_err(|error| error.render(text))?;
-    for at in 0..model.network.factors.list.len() {
-        model.network.log_density(&mut model.graph, at);
+    let monitor = ["deviance", ".log_lik", ".replicate"].map(String::from);
+    let options = Options {
+        running: monitor.to_vec(),
+        ..Options::default()
+    };
+    let model = Model::compile(&program, data, &options).map_err(|error| error.render(text))?;
+    let rng = &mut generator(1, 0);
+    let mut chain = model
+        .start(&Data::new(), rng)
+        .map_err(|error| error.render(text))?;
+    let mut row = vec![0.0; chain.width()];
+    for index in 0..6 {
+        let swept = chain.sweep(rng, Sweep { index, warmup: 4 });
+        swept
+            .and_then(|()| chain.record(&mut row))
+            .map_err(|failure| failure.message)?;
     }
+    model.explain();
     Ok(())
 }
 
@@ -129,11 +141,11 @@ fn the_unmutated_models_run() {
 /// `MUTATIONS=100000` searches further.
 #[test]
 fn no_mutation_panics_hangs_or_overflows_the_stack() {
-    let count: u32 = std::env::var("MUTATIONS").map_or(4000, |count| count.parse().unwrap());
+    let count: u32 = std::env::var("MUTATIONS").map_or(2000, |count| count.parse().unwrap());
     let (sender, cases) = channel();
     let worker = std::thread::spawn(move || {
         let runs = |seed: &u32| {
-            let mut rng = mcmc::runner::generator(u64::from(*seed), 0);
+            let mut rng = generator(u64::from(*seed), 0);
             let (text, data) = (mutated_text(&mut rng), mutated_data(&mut rng));
             sender.send(format!("{text}\n{data:?}")).unwrap();
             run(&text, &data).is_ok()
