@@ -42,6 +42,7 @@ impl Chain for BlockChain<'_> {
         Ok(())
     }
 
+    #[inline]
     fn record(&mut self, row: &mut [f64]) -> Result<(), Failure> {
         let (coefficients, variance) = row.split_at_mut(self.z.len());
         self.model

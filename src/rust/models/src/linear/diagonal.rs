@@ -23,10 +23,16 @@ struct Coordinate {
 }
 
 impl Coordinate {
+    fn weight_and_pull(&self, precision: f64) -> (f64, f64) {
+        (
+            precision * self.data_weight + self.prior_weight,
+            precision * self.data_pull + self.prior_pull,
+        )
+    }
+
     fn mean_and_variance(&self, precision: f64) -> (f64, f64) {
-        let variance = (precision * self.data_weight + self.prior_weight).recip();
-        let pull = precision * self.data_pull + self.prior_pull;
-        (pull * variance, variance)
+        let (weight, pull) = self.weight_and_pull(precision);
+        (pull / weight, weight.recip())
     }
 
     /// What the coordinate adds to the residual sum of squares by moving from zero to `z`.
@@ -97,16 +103,20 @@ impl Diagonal {
     }
 
     /// Draws `z` given the precision, and returns its residual sum of squares.
+    #[inline(always)]
     pub fn draw(&self, precision: f64, z: &mut [f64], rng: &mut Generator) -> f64 {
         let mut squares = self.squares_at_origin;
         for (z, coordinate) in z.iter_mut().zip(&self.coordinates) {
-            let (mean, variance) = coordinate.mean_and_variance(precision);
-            *z = mean + variance.sqrt() * standard_normal(rng);
+            // Each sweep waits for the last one's result, so the root and the reciprocal overlap.
+            let noise = standard_normal(rng);
+            let (weight, pull) = coordinate.weight_and_pull(precision);
+            *z = (pull + weight.sqrt() * noise) * weight.recip();
             squares += coordinate.squares(*z);
         }
         squares.max(0.0)
     }
 
+    #[inline]
     pub fn write_coefficients(&self, z: &[f64], out: &mut [f64]) {
         // The call to a vectorised loop costs more than a short one takes.
         let size = z.len();

@@ -84,6 +84,7 @@ impl Linear {
         }
     }
 
+    #[inline(always)]
     fn draw_precision(&self, gamma: &StandardGamma, squares: f64, rng: &mut Generator) -> f64 {
         gamma.draw(rng) / (self.rate + 0.5 * squares)
     }
