@@ -12,9 +12,10 @@
 #' the square of the number of periods.
 #'
 #' @param y The counts, with `NA` for periods that were not observed.
-#' @param time The periods' times: numbers, `Date`s or date-times, in any order. The default is a
-#'   time series' own times, or else 1, 2, and so on. The fit holds dates as R does, in days (for
-#'   date-times, seconds) since 1970.
+#' @param time The periods' times, in any order: numbers, `Date`s, date-times, or text such as
+#'   `"2024-03"`, `"2024-03-31"` or `"2024-03-31 14:00"` (read as UTC). The default is the times of
+#'   a time series or the names of a [table()], or else 1, 2, and so on. The draws hold dates as R
+#'   does, in days (for date-times, seconds) since 1970, and are printed and plotted as dates.
 #' @param prior The [prior_gamma()] on each rate. The default is exponential, with the overall rate
 #'   `sum(y) / sum(exposure)` as its mean, which makes it the same in any units of exposure.
 #' @param changes The number of changes.
@@ -40,9 +41,10 @@ gibbs_changepoint <- function(y, time = NULL, prior = NULL, changes = 1, exposur
                               draws = 5000, warmup = 0, chains = 4, thin = 1, seed = NULL,
                               cores = getOption("mc.cores", 1L), inits = NULL,
                               progress = interactive(), ...) {
-  counts <- as_counts(as_numbers(y, "y", missing = TRUE), "y")
+  check_dots(...)
+  counts <- as_counts(as_observations(y, "y", missing = TRUE), "y")
   if (all(is.na(counts))) abort("`y` is empty: every value is NA.")
-  time <- as_periods(time %||% if (stats::is.ts(y)) stats::time(y), length(counts))
+  time <- as_periods(time %||% own_times(y), length(counts))
   exposure <- as_exposure(exposure, counts)
   changes <- as_count(changes, "changes", min = 1)
   if (changes >= length(counts)) {
@@ -88,21 +90,24 @@ change_columns <- function(changes) {
   if (changes == 1) "changepoint" else paste0("changepoint[", seq_len(changes), "]")
 }
 
-# Numbers, Dates or POSIXct. Text is taken only if it is all ISO dates, as a CSV file leaves them.
-as_times <- function(time, name) {
-  if (is.data.frame(time) && length(time) == 1) time <- time[[1]]
-  if (is.character(time) || is.factor(time)) {
-    text <- as.character(time)
-    time <- as.Date(text, "%Y-%m-%d")
-    ok <- !is.na(time) & grepl("^[0-9]{4}-[0-9]{1,2}-[0-9]{1,2}$", text)
-    check_each(dQuote(text, FALSE), ok, name, "be numbers or dates (see `as.Date()`)")
+# The times that a series carries, or that table() or tapply() left as names.
+own_times <- function(y) {
+  if (stats::is.ts(y)) {
+    return(stats::time(y))
   }
-  if (!inherits(time, c("Date", "POSIXt"))) {
-    return(as_numbers(time, name))
+  time <- if (length(dim(y)) == 1 && !is.null(names(y))) read_times(as_trimmed(names(y)))
+  if (is.null(time) || anyNA(time)) {
+    return(NULL)
   }
-  if (inherits(time, "POSIXlt")) time <- as.POSIXct(time)
-  as_numbers(as.double(time), name)
-  unname(time)
+  steps <- diff(as.double(time))
+  gap <- which(steps > 1.5 * min(steps, Inf))[1]
+  if (!is.na(gap)) {
+    warn(
+      "`y` has no period between ", names(y)[gap], " and ", names(y)[gap + 1], ". `table()` ",
+      "leaves out periods with no events, unless it counts a factor that has them as levels."
+    )
+  }
+  time
 }
 
 as_periods <- function(time, periods) {
@@ -115,7 +120,7 @@ as_periods <- function(time, periods) {
 }
 
 as_exposure <- function(exposure, counts) {
-  exposure <- as_numbers(exposure %||% 1, "exposure", missing = TRUE)
+  exposure <- as_observations(exposure %||% 1, "exposure", missing = TRUE)
   if (!length(exposure) %in% c(1, length(counts))) {
     abort("`exposure` has ", length(exposure), " values, but `y` has ", length(counts), ".")
   }
@@ -157,9 +162,15 @@ describe_fit.gibbsr_changepoint <- function(fit) {
     details = c(
       paste("Priors: each lambda ~", format(model$prior), "and uniform changes"),
       mapply(likeliest, utils::tail(as.list(table), changes), change_columns(changes)),
-      if (!is.null(unit)) paste("The table gives times in", unit, "since 1970-01-01.")
+      if (!is.null(unit)) paste0("The sd and mcse of a time are in ", unit, ".")
     )
   )
+}
+
+#' @export
+dated_columns.gibbsr_changepoint <- function(fit) {
+  time <- fit_model(fit)$time
+  if (is.object(time)) list(names = change_columns(fit_sampler(fit)$changes), like = time[0])
 }
 
 #' @export

@@ -53,7 +53,7 @@ gibbs_glm <- function(formula, family = stats::binomial(), data = NULL, prior_co
   )
   flat <- is.infinite(prior$sd)
   triangle <- reduce_design(design, sampler$events, sign(sampler$size), double(), frame)
-  check_not_aliased(triangle, flat, columns, sum(sampler$size > 0))
+  check_not_aliased(triangle, flat, design, sum(sampler$size > 0), frame)
   if (any(flat)) check_not_separated(sampler, flat, names(frame)[1])
   run_sampler(sampler, run, c("gibbsr_glm", "gibbsr_regression"), model)
 }
@@ -96,14 +96,17 @@ binomial_response <- function(frame) {
     if (all(weights * counts == 0)) abort("The response `", name, "` is empty: it has no trials.")
     return(list(y = counts[, 1], size = counts[, 1] + counts[, 2], weights = weights))
   }
-  if (is.character(y) || is.factor(y)) y <- is_success(as.factor(y), name)
+  if (is_text(y)) y <- is_success(as.factor(y), name)
   check_frame_column(y, name, frame)
   y <- as.double(y)
   if (all(y == 0 | y == 1) && any(weights != round(weights))) {
     return(list(y = y, size = rep(1, length(y)), weights = weights))
   }
   whole <- abs(y * weights - round(y * weights)) < 1e-3 & weights == round(weights)
-  must <- "be 0 or 1, cbind(successes, failures), or a proportion of `weights` trials"
+  must <- paste0(
+    "be 0 or 1, cbind(successes, failures), or a proportion of `weights` trials",
+    if (max(y) > 2 && all(y == round(y))) " (for counts, use `family = poisson`)"
+  )
   check_each(y, y >= 0 & y <= 1 & whole, name, must, row.names(frame))
   list(y = round(y * weights), size = weights, weights = rep(1, length(y)))
 }
@@ -114,12 +117,19 @@ is_success <- function(y, name) {
     abort("The response `", name, "` is constant: every value is \"", levels(y), "\".")
   }
   if (nlevels(y) > 2) {
-    warn(
-      "The response `", name, "` has ", nlevels(y), " levels. \"", levels(y)[1],
-      "\" counts as failure, and all the others as success."
-    )
+    found <- c("The response `", name, "` has the levels ", list_some(quoted(levels(y))), ". ")
+    spelling <- tolower(as_trimmed(levels(y)))
+    if (any(spelling == "")) abort(found, reading_advice(""))
+    if (anyDuplicated(spelling)) abort(found, "Spell each outcome in one way.")
+    warn(found, "The first counts as failure, and all the others as success.")
   }
   y != levels(y)[1]
+}
+
+# The outcomes whose probability is modelled, if the response is text or a factor.
+success_levels <- function(fit) {
+  y <- fit_model(fit)$frame[[1]]
+  if (is_text(y)) list_some(quoted(levels(as.factor(y))[-1]))
 }
 
 check_not_separated <- function(sampler, flat, response) {
@@ -146,7 +156,9 @@ check_not_separated <- function(sampler, flat, response) {
 #' @export
 describe_fit.gibbsr_glm <- function(fit) {
   kind <- c(logit = "Logistic", probit = "Probit", log = "Poisson")[[fit_sampler(fit)$link]]
-  describe_regression(fit, paste(kind, "regression"))
+  about <- describe_regression(fit, paste(kind, "regression"))
+  about$details <- append(about$details, sprintf("Success: %s", success_levels(fit)), after = 1)
+  about
 }
 
 #' @export

@@ -35,6 +35,7 @@ gibbs_lm <- function(formula, data = NULL, prior_coef = prior_flat(),
                      update = c("block", "single"), draws = 5000, warmup = 200, chains = 4,
                      thin = 1, seed = NULL, cores = getOption("mc.cores", 1L), inits = NULL,
                      progress = interactive(), ...) {
+  if ("family" %in% ...names()) abort("There is no argument `family`. `gibbs_glm()` has one.")
   run <- run_settings(draws, warmup, chains, thin, seed, cores, progress, ...)
   update <- as_choice(update, "update", c("block", "single"))
   precision <- precision_prior(prior_precision)
@@ -54,7 +55,7 @@ gibbs_lm <- function(formula, data = NULL, prior_coef = prior_flat(),
   weights <- as.double(frame[["(weights)"]])
   rows <- length(y) - sum(weights == 0)
   triangle <- reduce_design(design, y, weights, offset, frame)
-  check_not_aliased(triangle, is.infinite(prior$sd), colnames(design), rows)
+  check_not_aliased(triangle, is.infinite(prior$sd), design, rows, frame)
   if (precision$shape == 0) check_residuals_remain(triangle, response)
 
   sampler <- new_sampler("linear",

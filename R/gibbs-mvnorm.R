@@ -23,6 +23,7 @@
 gibbs_mvnorm <- function(mean, sigma, lower = -Inf, upper = Inf, draws = 5000, warmup = 500,
                          chains = 4, thin = 1, seed = NULL, cores = getOption("mc.cores", 1L),
                          inits = NULL, progress = interactive(), ...) {
+  check_dots(...)
   centre <- as_numbers(mean, "mean")
   columns <- names(drop(mean))
   if (length(columns) == length(centre)) {
@@ -58,6 +59,7 @@ run_native.gibbsr_mvnormal_sampler <- function(sampler, job) {
 as_covariance <- function(sigma, columns) {
   if (missing(sigma)) abort_missing("sigma")
   size <- length(columns)
+  if (is.data.frame(sigma)) sigma <- without_row_labels(sigma)
   if (is.data.frame(sigma) || isS4(sigma) || is_number(sigma)) sigma <- as.matrix(sigma)
   if (!is.numeric(sigma) || !identical(dim(sigma), c(size, size))) {
     abort_argument("sigma", paste("a", size, "x", size, "covariance matrix to match `mean`"), sigma)

@@ -27,7 +27,8 @@ gibbs_normal <- function(y, prior_mean = prior_flat(), prior_precision = prior_f
                          draws = 5000, warmup = 200, chains = 4, thin = 1, seed = NULL,
                          cores = getOption("mc.cores", 1L), inits = NULL,
                          progress = interactive(), ...) {
-  y <- as_numbers(y, "y")
+  check_dots(...)
+  y <- as_observations(y, "y")
   check_varies(y, "y")
   prior <- one_normal_prior(prior_mean, "prior_mean")
   precision <- precision_prior(prior_precision)

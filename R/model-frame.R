@@ -11,11 +11,9 @@ regression_frame <- function(formula, data, call, na.action, caller) {
     na.action = missing_value_action(na.action), drop.unused.levels = TRUE
   ))
   frame <- with_gibbsr_errors(eval(request), "The variables of `formula` cannot be used", data)
-  if (nrow(frame) == 0) {
-    abort(
-      "The response `", names(frame)[1], "` is empty: `data` has no rows, or none is left after ",
-      "`subset` and the removal of missing values."
-    )
+  if (nrow(frame) == 0) abort_no_rows(frame, data)
+  for (j in seq_along(frame)[-1]) {
+    if (is.character(.subset2(frame, j))) check_text_predictor(frame[[j]], names(frame)[j])
   }
   weights <- frame[["(weights)"]]
   if (!is.null(weights)) {
@@ -26,8 +24,19 @@ regression_frame <- function(formula, data, call, na.action, caller) {
   keep_for_prediction(frame, data, extras$offset)
 }
 
+abort_no_rows <- function(frame, data) {
+  used <- as.list(data)[intersect(all.vars(attr(frame, "terms")), names(data))]
+  blank <- names(Filter(function(x) length(x) > 0 && all(is.na(x)), used))
+  if (length(blank) > 0) abort("No rows are left, since every value of `", blank[1], "` is NA.")
+  abort(
+    "The response `", names(frame)[1], "` is empty: `data` has no rows, or none is left after ",
+    "`subset` and the removal of missing values."
+  )
+}
+
 as_regression_formula <- function(formula, caller) {
   if (missing(formula)) abort_missing("formula")
+  if (is.data.frame(formula)) abort("The formula comes first. Name the data: `data = `.")
   if (is.character(formula) && length(formula) == 1) {
     parsed <- tryCatch(str2lang(formula), error = function(condition) NULL)
     if (is.call(parsed) && identical(parsed[[1]], quote(`~`))) formula <- eval(parsed, caller)
@@ -55,6 +64,9 @@ has_bar <- function(term) {
 
 as_regression_data <- function(data, name) {
   if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(data)
+  if (is.character(data) && length(data) == 1) {
+    abort_argument(name, "a data frame (`read.csv()` makes one from a file)", data)
+  }
   if (!is.null(data) && !is.list(data) && !is.environment(data)) {
     abort_argument(name, "a data frame", data)
   }
@@ -83,6 +95,7 @@ with_gibbsr_errors <- function(code, what, data = NULL) {
 }
 
 check_frame_column <- function(x, name, frame) {
+  if (is_text(x)) abort_text(x, name, row.names(frame))
   if (!is_plain_column(x) || NCOL(x) != 1) abort_argument(name, "one numeric column", x)
   if (anyNA(x) || is.infinite(min(x)) || is.infinite(max(x))) {
     check_each(x, is.finite(x), name, "be finite", row.names(frame))
@@ -101,9 +114,30 @@ keep_for_prediction <- function(frame, data, offset) {
     value <- if (name %in% names(data)) data[[name]] else get0(name, home)
     if (is.atomic(value) && length(value) >= max(rows, 2)) sources[[name]] <- value
   }
+  if (any(used %in% column_summaries)) {
+    attr(terms, "predvars") <- fix_summaries(attr(terms, "predvars"), data, home)
+  }
   environment(terms) <- local_copies(setdiff(used, c(names(data), names(frame))), home)
   attr(frame, "terms") <- terms
   list(frame = frame, sources = sources, offset = offset)
+}
+
+column_summaries <- c("mean", "median", "sd", "var", "min", "max", "sum")
+
+# In `I(x - mean(x))` the mean must stay that of the fitted data, whatever the new data are.
+fix_summaries <- function(call, data, home) {
+  if (is.name(call[[1]]) && as.character(call[[1]]) %in% column_summaries) {
+    value <- tryCatch(eval(call, data, home), error = function(condition) NULL)
+    if (is_number(value)) {
+      return(value)
+    }
+  }
+  for (i in which(vapply(as.list(call), is.call, NA))) {
+    if (!identical(call[[i]][[1]], quote(`function`))) {
+      call[[i]] <- fix_summaries(call[[i]], data, home)
+    }
+  }
+  call
 }
 
 # An environment with those of `names` that are defined between `home` and the workspace or package.
@@ -154,16 +188,20 @@ reduce_design <- function(design, response, weights, offset, frame) {
 }
 
 # Under flat priors, columns that the others determine leave the posterior improper.
-check_not_aliased <- function(triangle, flat, columns, rows) {
+check_not_aliased <- function(triangle, flat, design, rows, frame) {
   if (sum(flat) > rows) {
+    widths <- tabulate(attr(design, "assign"))
+    widest <- attr(attr(frame, "terms"), "term.labels")[which.max(widths)]
     abort(
       "The posterior is improper: `prior_coef` is flat for ", count_of(sum(flat), "coefficient"),
-      ", but the data have ", count_of(rows, "row"), ". Use `prior_normal()`, or fewer terms."
+      ", but the data have ", count_of(rows, "row"), ". Use `prior_normal()`, or fewer terms.",
+      if (max(widths) > 1) c(" `", widest, "` alone has ", max(widths), " coefficients.")
     )
   }
   decomposition <- qr.default(triangle[, which(flat), drop = FALSE])
   if (decomposition$rank < sum(flat)) {
-    aliased <- columns[flat][decomposition$pivot[seq_len(sum(flat)) > decomposition$rank]]
+    dependent <- decomposition$pivot[seq_len(sum(flat)) > decomposition$rank]
+    aliased <- colnames(design)[flat][dependent]
     abort(
       "The posterior is improper: `prior_coef` is flat, and other columns of the design determine ",
       list_quoted(aliased), " (aliased). Drop the term, or give `prior_coef` a `prior_normal()`."

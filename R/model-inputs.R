@@ -1,5 +1,12 @@
 # Checks of input that the ready-made samplers share.
 
+# A wrong name is reported before the arguments that it leaves missing or undefined. The rest of
+# run_settings() comes after them, since a seed drawn sooner would change `y = rnorm(10)`.
+check_dots <- function(...) {
+  unknown <- if (...length() > 0) setdiff(...names(), names(formals(run_settings)))
+  if (length(unknown) > 0) abort_unused(unknown)
+}
+
 # Names the first element of `x` for which `ok` is FALSE. `rows` are a model frame's row names.
 check_each <- function(x, ok, name, must, rows = NULL) {
   if (all(ok, na.rm = TRUE)) {

@@ -19,22 +19,26 @@ plot_regression <- function(fit, against, level, ...) {
   levels <- sort(unique(groups))
   held <- lapply(others, typical_value)
 
-  grid <- if (numeric[[against]]) seq(min(x), max(x), length.out = 80) else sort(unique(x))
+  grid_of <- function(i) {
+    own <- x[groups == levels[i]]
+    if (numeric[[against]]) seq(min(own), max(own), length.out = 80) else sort(unique(x))
+  }
+  grids <- lapply(seq_along(levels), grid_of)
   bands <- lapply(seq_along(levels), function(i) {
     cases <- held
     if (!is.na(by)) cases[[by]] <- levels[i]
-    cases[[against]] <- grid
+    cases[[against]] <- grids[[i]]
     regression_bands(fit, data.frame(cases, check.names = FALSE), level, length(levels) == 1)
   })
   labels <- list(xlab = against, ylab = label)
   if (numeric[[against]]) {
-    draw_curves(x, y, match(groups, levels), grid, bands, labels, ...)
+    draw_curves(x, y, match(groups, levels), grids, bands, labels, ...)
   } else {
-    draw_intervals(match(x, grid), y, match(groups, levels), grid, bands, labels, ...)
+    draw_intervals(match(x, grids[[1]]), y, match(groups, levels), grids[[1]], bands, labels, ...)
   }
   caption_regression(level, !is.null(bands[[1]]$new), held[setdiff(names(held), by)])
   if (!is.na(by)) {
-    rising <- diff(bands[[1]]$mean[c(1, length(grid)), "fit"]) > 0
+    rising <- diff(bands[[1]]$mean[c(1, length(grids[[1]])), "fit"]) > 0
     graphics::legend(if (rising) "topleft" else "topright",
       legend = paste(levels), title = by, col = series_colours(length(levels)), lwd = 2, bty = "n"
     )
@@ -57,6 +61,14 @@ regression_predictors <- function(model) {
   has_levels <- function(x) is.factor(x) || !is.numeric(unclass(x))
   is_discrete <- vapply(frame[seq_along(columns) + 1], has_levels, NA)
   discrete <- intersect(names(predictors), unlist(lapply(columns[is_discrete], all.vars)))
+  # Text that it turns into a number, as as.Date() does, has no axis.
+  if (any(vapply(predictors[setdiff(names(predictors), discrete)], has_levels, NA))) {
+    return(NULL)
+  }
+  # A threshold, as in I(x > 15), is defined between the values too.
+  is_threshold <- vapply(frame[seq_along(columns) + 1], is.logical, NA)
+  levelled <- unlist(lapply(columns[is_discrete & !is_threshold], all.vars))
+  discrete <- Filter(function(x) x %in% levelled || has_levels(predictors[[x]]), discrete)
   predictors[discrete] <- lapply(predictors[discrete], I)
   predictors
 }
@@ -72,7 +84,7 @@ response_label <- function(fit) {
   if (!isTRUE(fit_sampler(fit)$link != "log")) {
     return(names(frame)[1])
   }
-  successes <- colnames(frame[[1]])[1]
+  successes <- success_levels(fit) %||% colnames(frame[[1]])[1]
   paste("Proportion:", if (isTRUE(nzchar(successes))) successes else names(frame)[1])
 }
 
@@ -95,9 +107,10 @@ draw_points <- function(x, y, group = 1) {
   graphics::points(x[rows], y[rows], pch = 19, cex = 0.6, col = colours)
 }
 
-draw_curves <- function(x, y, group, grid, bands, labels, ...) {
+draw_curves <- function(x, y, group, grids, bands, labels, ...) {
   open_panel(x, c(y, unlist(bands)), labels, ...)
   for (i in seq_along(bands)) {
+    grid <- grids[[i]]
     if (!is.null(bands[[i]]$new)) draw_band(grid, bands[[i]]$new, series_colours(i, 0.12)[i])
     draw_band(grid, bands[[i]]$mean, series_colours(i, 0.25)[i])
     graphics::lines(grid, bands[[i]]$mean[, "fit"], col = series_colours(i)[i], lwd = 2)

@@ -17,10 +17,11 @@
 #' named are all shown, over several pages if need be.
 #'
 #' A regression is drawn against one predictor, with a curve for each level of the first factor that
-#' has at most six. Other predictors are held at their median or commonest value.
+#' has at most six, over the range that the level's data cover. Other predictors are held at their
+#' median or commonest value.
 #'
 #' @param x A `gibbsr_fit`.
-#' @param type The kind of plot.
+#' @param type The kind of plot. Names of columns in its place give an overview of those.
 #' @inheritParams summary.gibbsr_fit
 #' @param against The name of the predictor on a regression's horizontal axis. The default is the
 #'   first numeric one.
@@ -36,6 +37,11 @@
 #' @export
 plot.gibbsr_fit <- function(x, type = NULL, variables = NULL, against = NULL, level = 0.95, ...) {
   types <- c("overview", "trace", "density", "autocorrelation", "pairs")
+  columns <- colnames(x[[1]])
+  names_columns <- length(type) > 0 && all(type %in% c(columns, column_stems(columns)))
+  if (is.null(variables) && names_columns && !type[1] %in% c(types, "fit", "acf")) {
+    return(plot(x, "overview", type, ...))
+  }
   if (inherits(x, c("gibbsr_regression", "gibbsr_changepoint"))) {
     types <- append(types, "fit", after = as.integer(!is.null(variables)))
   }
@@ -124,7 +130,8 @@ spaced_rows <- function(rows, most) unique(round(seq(1, rows, length.out = min(r
 trace_panel <- function(draws, name, fit, ...) {
   rows <- spaced_rows(nrow(draws), 10000)
   sweeps <- stats::time(fit[[1]])[rows]
-  open_panel(sweeps, draws, list(main = name, xlab = "Sweep", ylab = ""), ...)
+  limits <- as_dated(range(draws, na.rm = TRUE), name, dated_columns(fit))
+  open_panel(sweeps, limits, list(main = name, xlab = "Sweep", ylab = ""), ...)
   colours <- series_colours(ncol(draws), alpha = 0.7)
   graphics::matlines(sweeps, draws[rows, , drop = FALSE], lty = 1, lwd = 0.9, col = colours)
 }
@@ -132,12 +139,13 @@ trace_panel <- function(draws, name, fit, ...) {
 density_panel <- function(draws, name, fit, ...) {
   values <- sort(unique(as.vector(draws)))
   colours <- series_colours(ncol(draws))
+  on_axis <- function(limits) as_dated(limits, name, dated_columns(fit))
   if (length(values) <= 200 && length(values) <= length(draws) / 10) {
     shares <- apply(draws, 2, function(x) tabulate(match(x, values), length(values)) / length(x))
     gap <- if (length(values) > 1) min(diff(values)) else 1
     places <- outer(values, gap * 0.6 * ((seq_along(colours) - 0.5) / length(colours) - 0.5), `+`)
     labels <- list(main = name, xlab = "", ylab = "Probability")
-    open_panel(range(values) + c(-gap, gap) / 2, c(0, shares), labels, ...)
+    open_panel(on_axis(range(values) + c(-gap, gap) / 2), c(0, shares), labels, ...)
     graphics::segments(places, 0, places, shares, col = colours[col(places)], lwd = 2, lend = 1)
     return(invisible())
   }
@@ -145,7 +153,7 @@ density_panel <- function(draws, name, fit, ...) {
   enough <- colSums(!is.na(draws)) > 1
   curves <- lapply(which(enough), function(chain) bounded_density(draws[, chain], limits))
   heights <- c(0, unlist(lapply(curves, `[[`, "y")))
-  open_panel(limits, heights, list(main = name, xlab = "", ylab = "Density"), ...)
+  open_panel(on_axis(limits), heights, list(main = name, xlab = "", ylab = "Density"), ...)
   Map(graphics::lines, curves, col = colours[enough], lwd = 1.3)
 }
 

@@ -45,6 +45,10 @@ new_regression_frame <- function(model, newdata) {
     quote(stats::model.frame), quote(terms), quote(newdata), offset = model$offset,
     na.action = stats::na.pass, list(xlev = levels)
   ))
+  is_extracted <- function(x) is.call(x) && identical(x[[1]], quote(`$`))
+  if (any(vapply(as.list(attr(terms, "variables")), is_extracted, NA))) {
+    abort("`newdata` cannot replace variables written with `$`. Fit with `y ~ x, data = ` instead.")
+  }
   with_gibbsr_errors(what = "`newdata` cannot be used", {
     frame <- eval(request)
     stats::.checkMFClasses(attr(terms, "dataClasses"), frame)

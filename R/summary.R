@@ -31,6 +31,7 @@
 #' gibbs_lm(price ~ age, houses, update = "single", draws = 200)
 #' @export
 summary.gibbsr_fit <- function(object, variables = NULL, probs = c(0.025, 0.5, 0.975), ...) {
+  if ("quantiles" %in% ...names()) abort("There is no argument `quantiles`. Did you mean `probs`?")
   probs <- as_numbers(probs, "probs", empty = TRUE)
   check_each(probs, probs >= 0 & probs <= 1, "probs", "lie between 0 and 1")
   table <- draws_summary(object, unique(probs), select_columns(object, variables))
@@ -39,6 +40,7 @@ summary.gibbsr_fit <- function(object, variables = NULL, probs = c(0.025, 0.5, 0
   structure(as.data.frame(table),
     class = c("summary.gibbsr_fit", "data.frame"),
     heading = unname(c(about$title, about$details, describe_run(object))),
+    dated = dated_columns(object),
     notes = c(
       fit_ending(object), about$problems, convergence_problems(table, object),
       if (length(constant) > 0) paste0("The same in every draw: ", list_some(constant), ".")
@@ -70,6 +72,7 @@ print_summary <- function(x, rows, digits, spare = NULL) {
   writeLines(c(attr(x, "heading"), ""))
   if (length(shown) > 0) {
     text <- format_summary(as.matrix(x)[shown, , drop = FALSE], digits)
+    text <- format_dates(text, x, attr(x, "dated"))
     widths <- apply(nchar(rbind(colnames(text), text)), 2, max) + 1
     wraps <- sum(widths, max(nchar(rownames(text)))) >= getOption("width")
     print(text[, !(wraps & colnames(text) %in% spare), drop = FALSE], quote = FALSE, right = TRUE)
@@ -96,6 +99,24 @@ format_summary <- function(table, digits) {
   text[, "rhat"] <- sprintf("%.3f", table[, "rhat"])
   text[, c("ess_bulk", "ess_tail")] <- sprintf("%.0f", table[, c("ess_bulk", "ess_tail")])
   text
+}
+
+format_dates <- function(text, table, dated) {
+  places <- colnames(text) == "mean" | endsWith(colnames(text), "%")
+  for (name in intersect(dated$names, rownames(text))) {
+    text[name, places] <- format(as_dated(round(unlist(table[name, places])), name, dated))
+  }
+  text
+}
+
+# The `names` of a fit's columns that hold dates, and an empty vector `like` those dates.
+dated_columns <- function(fit) UseMethod("dated_columns")
+
+#' @export
+dated_columns.default <- function(fit) NULL
+
+as_dated <- function(x, column, dated) {
+  if (column %in% dated$names) `attributes<-`(x, attributes(dated$like)) else x
 }
 
 # What a sampler adds to print(): a `title`, lines of `details`, and sentences on `problems`.

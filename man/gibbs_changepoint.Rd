@@ -27,9 +27,10 @@ change_probabilities(fit)
 \arguments{
 \item{y}{The counts, with \code{NA} for periods that were not observed.}
 
-\item{time}{The periods' times: numbers, \code{Date}s or date-times, in any order. The default is a
-time series' own times, or else 1, 2, and so on. The fit holds dates as R does, in days (for
-date-times, seconds) since 1970.}
+\item{time}{The periods' times, in any order: numbers, \code{Date}s, date-times, or text such as
+\code{"2024-03"}, \code{"2024-03-31"} or \code{"2024-03-31 14:00"} (read as UTC). The default is the times of
+a time series or the names of a \code{\link[=table]{table()}}, or else 1, 2, and so on. The draws hold dates as R
+does, in days (for date-times, seconds) since 1970, and are printed and plotted as dates.}
 
 \item{prior}{The \code{\link[=prior_gamma]{prior_gamma()}} on each rate. The default is exponential, with the overall rate
 \code{sum(y) / sum(exposure)} as its mean, which makes it the same in any units of exposure.}

@@ -9,7 +9,7 @@
 \arguments{
 \item{x}{A \code{gibbsr_fit}.}
 
-\item{type}{The kind of plot.}
+\item{type}{The kind of plot. Names of columns in its place give an overview of those.}
 
 \item{variables}{The columns to use, by name or number. \code{"b"} stands for \code{b[1]}, \code{b[2]} and so
 on.}
@@ -40,7 +40,8 @@ Without \code{variables}, a plot shows as many of the first columns as fit on a 
 named are all shown, over several pages if need be.
 
 A regression is drawn against one predictor, with a curve for each level of the first factor that
-has at most six. Other predictors are held at their median or commonest value.
+has at most six, over the range that the level's data cover. Other predictors are held at their
+median or commonest value.
 }
 \examples{
 fit <- gibbs_lm(price ~ age, houses)

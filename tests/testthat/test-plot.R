@@ -25,6 +25,7 @@ test_that("each kind of plot labels the fit's columns", {
     expect_draws_text(plot(fit, type), c("mu", "sigma2"))
   }
   expect_draws_text(plot(fit, "trace", "mu", main = "Mine"), "Mine")
+  expect_false("mu" %in% render(plot(fit, "sigma2"))$text)
   expect_refusal(plot(fit, "fit"), "`type` must be one of")
 })
 
@@ -52,8 +53,16 @@ test_that("a regression is drawn against its untransformed predictors", {
   expect_refusal(plot(fit, against = "disp"), "`against` must be one of")
 })
 
+test_that("a threshold is drawn on a numeric axis, and dates left as text against the fit", {
+  data <- transform(houses, sold = format(as.Date("2020-01-01") + 1:39), age = age + 1:39 / 50)
+  run <- function(formula) gibbs_lm(formula, data, draws = 50, seed = 1)
+  expect_draws_text(plot(run(price ~ age + I(age > 10))), c("8", "10", "12"))
+  expect_draws_text(plot(run(price ~ as.Date(sold))), "Fitted")
+})
+
 test_that("a changepoint is drawn on its own time axis", {
   days <- as.Date("2020-01-01") + 30 * (0:110)
   fit <- gibbs_changepoint(replace(coal$disasters, 5, NA), days, changes = 2, draws = 50, seed = 1)
   expect_draws_text(plot(fit), c("2022", "Count", "Probability", "Change 2"))
+  for (type in c("trace", "density")) expect_draws_text(plot(fit, type, "changepoint[2]"), "2028")
 })

@@ -73,3 +73,8 @@ test_that("a binomial model predicts on both scales, and simulates counts", {
   band <- predict(fit, data.frame(log_dose = 0), interval = "prediction", weights = 1e6)
   expect_equal(band[2:3], plogis(confint(fit)[1, ]), tolerance = 0.01, ignore_attr = TRUE)
 })
+
+test_that("a predictor centred in the formula keeps its centre for new data", {
+  fit <- gibbs_lm(price ~ I((age - mean(age)) / sd(age)), houses, subset = age > 7, draws = 50)
+  expect_equal(predict(fit, houses[names(fitted(fit))[1:2], ]), fitted(fit)[1:2])
+})
