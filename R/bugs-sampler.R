@@ -33,6 +33,7 @@ cell_roles <- c(undefined = 0L, constant = 1L, observed = 2L, unobserved = 3L, l
 model_parts <- list(
   columns = identity,
   warnings = identity,
+  textbook = identity,
   plan = function(plan) list2DF(plan),
   variables = function(variables) assemble_arrays(variables),
   data = function(data) assemble_arrays(data),

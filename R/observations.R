@@ -34,7 +34,9 @@ nodes_of <- function(nodes, variables) {
 
 # The fit's own draws again, with one of the engine's special monitors in place of its columns.
 monitor_observations <- function(x, monitor, variables) {
-  nodes_of(names(bugs_observations(x)), variables)
+  # Both checks come before the run, which may be long.
+  observations <- bugs_observations(x)
+  nodes_of(names(observations), variables)
   again <- if (inherits(x, "gibbsr_bugs")) replay_fit(x, monitor) else replay_jags(x, monitor)
   stack_chains(again, nodes_of(coda::varnames(again), variables))
 }

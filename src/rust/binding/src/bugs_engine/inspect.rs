@@ -24,6 +24,7 @@ fn inspect_model(sampler: Robj, request: Robj) -> Robj {
                 "plan" => plan(model),
                 "variables" => variables(model),
                 "data" => data_to_list(&model.data()),
+                "textbook" => model.is_textbook().into(),
                 "observed" => observed(model),
                 _ => return Err(Failure::new(format!("A model has no part `{part}`."))),
             });

@@ -3,6 +3,7 @@
 mod arrays;
 mod chains;
 mod compiled;
+mod divergence;
 mod inspect;
 mod readers;
 
@@ -18,6 +19,7 @@ fn shown_in(text: &str) -> impl Fn(Diagnostic) -> Failure {
 extendr_module! {
     mod bugs_engine;
     use chains;
+    use divergence;
     use inspect;
     use readers;
 }

@@ -1,8 +1,10 @@
 //! A model, compiled and planned once, that any number of chains share.
 
+mod divergence;
 mod explain;
 mod monitor;
 mod observations;
+mod textbook;
 
 pub use explain::Explanation;
 
@@ -16,12 +18,14 @@ use crate::plan::{Plan, Rule, plan};
 use crate::start;
 use crate::sweep::Sampler;
 use crate::syntax::tree::Program;
+use divergence::Predictive;
 use mcmc::{Chain, Failure, Generator, Snapshot};
 use monitor::Columns;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
-    /// Names, ranges, `deviance`, `.log_lik` or `.replicate`. `None` means the top-level parameters.
+    /// Names, ranges, `deviance`, `.log_lik`, `.replicate` or `.parameters`.
+    /// `None` means the top-level parameters.
     pub monitor: Option<Vec<String>>,
     /// More of the same, whose columns come last, for the runner to keep moments of.
     pub running: Vec<String>,
@@ -39,6 +43,7 @@ pub struct Model {
     columns: Vec<String>,
     running: usize,
     warnings: Vec<Diagnostic>,
+    predictives: Vec<Predictive>,
 }
 
 impl Model {
@@ -64,7 +69,10 @@ impl Model {
             .iter()
             .try_for_each(|request| columns.add(request))?;
         let Columns {
-            names, mut values, ..
+            names,
+            mut values,
+            predictives,
+            ..
         } = columns;
         values
             .iter_mut()
@@ -78,6 +86,7 @@ impl Model {
             running: names.len() - kept,
             columns: names,
             warnings,
+            predictives,
         })
     }
 
@@ -136,6 +145,22 @@ impl Model {
             .into_iter()
             .map(|datum| (datum.name, datum.value))
             .collect()
+    }
+
+    /// Draws by observations: the terms of pD, from two chains' draws of `.parameters`.
+    ///
+    /// The matrices are column-major, with at least one row. `key` fixes the simulated values.
+    pub fn divergences(&self, chains: [&[f64]; 2], rows: usize, key: f64) -> Vec<f64> {
+        let mut all = vec![0.0; rows * self.predictives.len()];
+        for (at, column) in all.chunks_mut(rows).enumerate() {
+            self.predictives[at].divergences(chains, key, at * rows, column);
+        }
+        all
+    }
+
+    /// Whether every unknown has a conjugate, finite or censored conditional.
+    pub fn is_textbook(&self) -> bool {
+        textbook::is_textbook(&self.graph, &self.network, &self.plan.informs)
     }
 
     /// A new chain. What `inits` leaves out is found.

@@ -1,5 +1,6 @@
 //! Turns the names to monitor into columns, each with its expression.
 
+use super::divergence::Predictive;
 use super::observations;
 use crate::algebra::{Graph, Scalar};
 use crate::diagnostic::{Diagnostic, nearest};
@@ -7,7 +8,7 @@ use crate::network::{Network, Role, Variable};
 use crate::plan::Plan;
 use crate::syntax::parse_reference;
 use crate::syntax::tree::{Expr, ExprKind, Operator};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub struct Columns<'a> {
     graph: &'a mut Graph,
@@ -15,6 +16,7 @@ pub struct Columns<'a> {
     plan: &'a Plan,
     pub names: Vec<String>,
     pub values: Vec<Scalar>,
+    pub predictives: Vec<Predictive>,
     /// The cells already taken, by variable and cell.
     taken: FxHashSet<(usize, usize)>,
 }
@@ -27,6 +29,7 @@ impl<'a> Columns<'a> {
             plan,
             names: Vec::new(),
             values: Vec::new(),
+            predictives: Vec::new(),
             taken: FxHashSet::default(),
         }
     }
@@ -94,6 +97,7 @@ impl<'a> Columns<'a> {
                     self.push(network.factor_name(observation.factor), value);
                 }
             }
+            ".parameters" => self.add_parameters(),
             ".replicate" => {
                 for datum in observations::data(network) {
                     let value = datum.replicate(self.graph, network, self.plan.key);
@@ -107,6 +111,20 @@ impl<'a> Columns<'a> {
             _ => self.add_reference(request)?,
         }
         Ok(())
+    }
+
+    /// Each distinct unknown among the observations' parameters and bounds.
+    fn add_parameters(&mut self) {
+        let (network, mut columns) = (self.network, FxHashMap::default());
+        for observation in observations::observations(self.graph, network, &self.plan.informs) {
+            let predictive = Predictive::new(&observation, network, |value| {
+                *columns.entry(value).or_insert_with(|| {
+                    self.push(format!(".parameters[{}]", self.names.len() + 1), value);
+                    self.names.len() - 1
+                })
+            });
+            self.predictives.push(predictive);
+        }
     }
 
     fn add_reference(&mut self, request: &str) -> Result<(), Diagnostic> {

@@ -1,0 +1,95 @@
+# What a script can ask of rjags's model object.
+
+model_functions <- function(model) {
+  list(
+    ptr = function() abort("A gibbsr model has no JAGS pointer, so rjags itself cannot run it."),
+    data = function() {
+      by_name(lapply(inspect_model(model_sampler(model), "data")$data, `attr<-`, "levels", NULL))
+    },
+    model = function() strsplit(model[["text"]], "\r?\n")[[1]],
+    state = function(internal = FALSE) {
+      lapply(seq_len(model[["run"]]$chains), chain_values, model, as_flag(internal, "internal"))
+    },
+    nchain = function() as.integer(model[["run"]]$chains),
+    iter = function() as.integer(model_iteration(model)),
+    # The object is plain data, so it is always in step with its chains and never needs compiling.
+    sync = function() invisible(NULL),
+    recompile = function() restart_count(model)
+  )
+}
+
+# rjags counts afresh after recompiling, from the end of another `n.adapt` iterations.
+restart_count <- function(model) {
+  tune_model(model, 0, 0, end = TRUE, progress = FALSE)
+  model[["uncounted"]] <- model_sweeps(model) - counted_adaptation(model, model[["n.adapt"]])
+  invisible(NULL)
+}
+
+#' @export
+`$.gibbsr_jags` <- function(x, name) model_functions(x)[[name]]
+
+#' @export
+names.gibbsr_jags <- function(x) names(model_functions(x))
+
+# JAGS sorts names by their bytes, whatever the locale.
+sort_names <- function(names) sort(as.character(names), method = "radix")
+
+by_name <- function(x) x[sort_names(names(x))]
+
+chain_values <- function(chain, model, internal = FALSE) {
+  state <- model[["states"]][[chain]]
+  seed <- rep_len(model[["run"]]$seed, chain)[chain]
+  values <- by_name(current_values(model_sampler(model), chain, state, seed))
+  if (!internal) {
+    return(values)
+  }
+  c(list(.RNG.state = as.double(state$generator %||% seed)), values, .RNG.name = generator_name)
+}
+
+generator_name <- "gibbsr::PCG64"
+
+#' @rdname jags.model
+#' @export
+coef.gibbsr_jags <- function(object, chain = 1, ...) {
+  chain_values(as_count(chain, "chain", 1, object[["run"]]$chains), object)
+}
+
+#' @rdname jags.model
+#' @importFrom stats coef update variable.names
+#' @export
+variable.names.gibbsr_jags <- function(object, ...) {
+  # JAGS lists them in the order of their first mention.
+  code <- gsub("(?s)/\\*.*?\\*/|#[^\r\n]*", " ", object[["text"]], perl = TRUE)
+  words <- strsplit(code, "[^A-Za-z0-9._]+")[[1]]
+  names <- names(model_fact(object, "variables"))
+  names[order(match(names, words))]
+}
+
+#' @rdname jags.model
+#' @export
+list.samplers <- function(object) {
+  if (is_from_rjags(object)) {
+    return(rjags::list.samplers(object))
+  }
+  plan <- model_fact(as_jags_model(object, "object"), "plan")
+  nodes <- strsplit(plan$nodes, ", ", fixed = TRUE)
+  variables <- node_variable(plan$nodes)
+  # The plan abbreviates, but a variable with a single rule can be spelt out.
+  whole <- !variables %in% variables[duplicated(variables)]
+  nodes[whole] <- lapply(variables[whole], unobserved_cells, model_fact(object, "variables"))
+  stats::setNames(nodes, sprintf("gibbsr::%s", plan$rule))[plan$rule != "forward"]
+}
+
+unobserved_cells <- function(name, variables) {
+  resolve_monitor(name, variables)$labels[variables[[name]] == cell_roles[["unobserved"]]]
+}
+
+#' @export
+print.gibbsr_jags <- function(x, ...) {
+  title <- c("A model with ", count_of(x$nchain(), "chain"), ", at iteration ", in_full(x$iter()))
+  writeLines(c(paste(title, collapse = ""), "", x$model()))
+  data <- x$data()
+  gaps <- ifelse(vapply(data, anyNA, NA), " (with NA)", "")
+  if (length(data) > 0) writeLines(c("", strwrap(paste("Data:", toString(paste0(names(data), gaps))))))
+  invisible(x)
+}
