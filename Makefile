@@ -60,7 +60,7 @@ installs: release
 
 # This target and the next two use the installed package.
 readme:
-	Rscript tools/readme.R README.md docs/long-runs.md
+	Rscript tools/readme.R README.md docs/long-runs.md docs/migrating.md docs/model-checking.md
 
 gctorture:
 	Rscript tools/memory.R gctorture

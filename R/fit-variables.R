@@ -18,6 +18,7 @@
 #' @export
 draws_by_variable <- function(fit, variables = NULL, by_chain = FALSE) {
   if (missing(fit)) abort_missing("fit")
+  if (inherits(fit, "gibbsr_jags_result")) fit <- fit$samples
   if (!inherits(fit, "mcmc.list")) abort_argument("fit", "a fit or an mcmc.list", fit)
   chains <- lapply(fit, function(chain) if (is.matrix(chain)) chain else as.matrix(chain))
   layouts <- variable_layouts(colnames(chains[[1]]) %||% coda::varnames(fit, allow.null = FALSE))

@@ -102,12 +102,15 @@ simulate_prior <- function(model, data = NULL, monitor = NULL, draws = 1000, cha
   run_sampler(sampler, run, c("gibbsr_simulation", "gibbsr_bugs"), inspect_model(sampler, "plan"))
 }
 
-is_given_fit <- function(model, expression) {
-  !is_braced(expression) && !missing(model) && inherits(model, "gibbsr_fit")
+is_given_fit <- function(model, expression, class = "gibbsr_fit") {
+  !is_braced(expression) && !missing(model) && inherits(model, class)
 }
 
 # The sampler of a fit from gibbs(), or of a model and its data.
 given_sampler <- function(model, expression, data, env, seed) {
+  if (is_given_fit(model, expression, c("gibbsr_jags", "gibbsr_jags_result")) && is.null(data)) {
+    return(jags_sampler(model))
+  }
   if (!is_given_fit(model, expression)) {
     text <- model_text(model, expression)
     sampler <- bugs_sampler(text, bugs_data(data, text, env), character(), seed = seed)

@@ -9,10 +9,23 @@ abort_no_observations <- function() {
   )
 }
 
+observations_sampler <- function(x) jags_sampler(x) %||% fit_sampler(as_fit(x))
+
+with_monitor <- function(sampler, monitor) {
+  sampler[c("monitor", "moments")] <- list(monitor, NULL)
+  sampler
+}
+
+# The columns of ".log_lik", which has censored values too, or of ".replicate".
+observation_columns <- function(sampler, monitor) {
+  columns <- inspect_model(with_monitor(sampler, monitor), "columns")$columns
+  if (length(columns) == 0) abort_no_observations()
+  columns
+}
+
 # The observed values of a BUGS model, named by cell.
 bugs_observations <- function(x) {
-  sampler <- if (inherits(x, "gibbsr_bugs")) fit_sampler(as_fit(x)) else model_sampler(x$model)
-  values <- inspect_model(sampler, "observed")$observed
+  values <- inspect_model(observations_sampler(x), "observed")$observed
   if (length(values) == 0) abort_no_observations()
   values
 }
@@ -34,18 +47,15 @@ nodes_of <- function(nodes, variables) {
 
 # The fit's own draws again, with one of the engine's special monitors in place of its columns.
 monitor_observations <- function(x, monitor, variables) {
-  # Both checks come before the run, which may be long.
-  observations <- bugs_observations(x)
-  nodes_of(names(observations), variables)
+  on.exit(release_model())
+  columns <- observation_columns(observations_sampler(x), monitor)
+  chosen <- nodes_of(columns, variables)
   again <- if (inherits(x, "gibbsr_bugs")) replay_fit(x, monitor) else replay_jags(x, monitor)
-  stack_chains(again, nodes_of(coda::varnames(again), variables))
+  stack_chains(again, chosen)
 }
 
 replay_fit <- function(fit, monitor) {
-  sampler <- fit_sampler(fit)
-  sampler$monitor <- monitor
-  sampler$moments <- NULL
-  again <- replay(fit, sampler)
+  again <- replay(fit, with_monitor(fit_sampler(fit), monitor))
   if (any(mapply(has_diverged, fit_states(fit), fit_states(again)))) {
     warn(
       "The chains ran differently this time, as they can on another system or version of gibbsr. ",

@@ -68,6 +68,7 @@ pp_check.gibbsr_fit <- function(object, type = "dens_overlay", variable = NULL, 
   if (is_bugs_fit(object)) {
     y <- bugs_observations(object)
     variable <- as_string(variable %||% largest_variable(names(y)), "variable")
+    warn_if_censored(object, variable, names(y))
   } else {
     y <- ready_made_observations(object, variable)
   }
@@ -90,6 +91,17 @@ pp_check.gibbsr_fit <- function(object, type = "dens_overlay", variable = NULL, 
 
 #' @exportS3Method bayesplot::pp_check
 pp_check.gibbsr_jags_result <- pp_check.gibbsr_fit
+
+warn_if_censored <- function(object, variable, seen) {
+  nodes <- observation_columns(observations_sampler(object), ".log_lik")
+  scalars <- nodes[node_variable(nodes) == variable & !grepl(":", nodes, fixed = TRUE)]
+  if (!all(scalars %in% seen)) {
+    warn(
+      "Some values of `", variable, "` are censored. The plot has only those that were seen, ",
+      "beside replicates that nothing censors, so they can differ even if the model is right."
+    )
+  }
+}
 
 largest_variable <- function(cells) {
   sizes <- table(node_variable(cells))

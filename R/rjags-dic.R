@@ -47,7 +47,7 @@ dic.samples <- function(model, n.iter, thin = 1, type = "pD", ...) {
 # Each node's mean `deviance` and `penalty`, and the `trace` of the total pD.
 sample_penalties <- function(model, span, type, progress) {
   if (model$nchain() < 2) abort("The penalty ", type, " needs at least two chains.")
-  if (count_cells(model, "observed") == 0) abort_no_observations()
+  observation_columns(model_sampler(model), ".log_lik")
   monitor <- c(".log_lik", ".parameters")
   sampler <- model_sampler(model, monitor)
   width <- length(inspect_model(sampler, "columns")$columns) * model$nchain()
@@ -105,7 +105,7 @@ fit_monitor <- function(name, type, model, span, progress) {
 
 # The "mean" or "variance" of each observed node's log likelihood, averaged over the chains.
 log_lik_moment <- function(model, span, moment, progress) {
-  if (count_cells(model, "observed") == 0) abort_no_observations()
+  observation_columns(model_sampler(model), ".log_lik")
   fit <- sample_model(model, span, progress, character(), ".log_lik")
   by_chain <- lapply(seq_along(fit), function(chain) chain_moments(fit, chain)[[moment]])
   Reduce(`+`, by_chain) / length(fit)
@@ -114,8 +114,8 @@ log_lik_moment <- function(model, span, moment, progress) {
 #' @rdname dic.samples
 #' @export
 diffdic <- function(dic1, dic2) {
-  if (!inherits(dic1, "dic")) abort_argument("dic1", "a result of `dic.samples()`", dic1)
-  if (!inherits(dic2, "dic")) abort_argument("dic2", "a result of `dic.samples()`", dic2)
+  check_dic(dic1, "dic1")
+  check_dic(dic2, "dic2")
   if (!identical(dic1$type, dic2$type)) {
     abort("`dic1` has the penalty ", dic1$type, ", but `dic2` has ", dic2$type, ".")
   }
@@ -125,6 +125,11 @@ diffdic <- function(dic1, dic2) {
   }
   total <- function(dic) (unclass(dic$deviance) + unclass(dic$penalty))[nodes]
   structure(total(dic1) - total(dic2), class = c("gibbsr_diffdic", "diffdic"))
+}
+
+check_dic <- function(x, name) {
+  if (missing(x)) abort_missing(name)
+  if (!inherits(x, "dic")) abort_argument(name, "a result of `dic.samples()`", x)
 }
 
 #' @export

@@ -41,11 +41,9 @@ summary.gibbsr_mcarray <- function(object, FUN, ...) {
 
 #' @export
 print.summary.gibbsr_mcarray <- function(x, ...) {
+  counts <- unlist(Map(count_of, x$drop.dims, names(x$drop.dims)))
+  writeLines(paste0("Over ", paste(counts %||% "all draws", collapse = " and "), ":"))
   print(x$stat, ...)
-  if (length(x$drop.dims) > 0) {
-    dropped <- mapply(count_of, x$drop.dims, names(x$drop.dims))
-    cat("(over ", paste(dropped, collapse = " and "), ")\n", sep = "")
-  }
   invisible(x)
 }
 

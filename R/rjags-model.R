@@ -5,6 +5,9 @@
 # `$iter()` leaves out. While `adapting` is TRUE every sweep tunes; after that `run$warmup` is
 # fixed. `facts` is a cache.
 
+# Raise this when the fields change, and keep reading the old forms.
+model_format <- 1
+
 # The engine's samplers need longer to tune than the 100 iterations that many scripts give JAGS.
 least_tuning <- 500
 
@@ -69,8 +72,8 @@ new_jags_model <- function(text, data, inits, n.chains, n.adapt, seed = NULL) {
   inits <- bugs_inits(inits, run)
   run$seed <- inits$seed
   fields <- list(
-    text = text, data = data, inits = inits$values, run = run, n.adapt = n.adapt, adapting = TRUE,
-    uncounted = 0
+    format = model_format, text = text, data = data, inits = inits$values, run = run,
+    n.adapt = n.adapt, adapting = TRUE, uncounted = 0
   )
   model <- as_model_object(fields)
   warn_each(inspect_model(model_sampler(model), "warnings")$warnings)
@@ -83,10 +86,7 @@ as_model_object <- function(fields) {
 
 announce_model <- function(model) {
   count <- function(role) in_full(count_cells(model, role))
-  message(
-    "The model has ", count("observed"), " observed and ", count("unobserved"),
-    " unobserved values."
-  )
+  message("Observed values: ", count("observed"), ". Unobserved: ", count("unobserved"), ".")
 }
 
 count_cells <- function(model, role) {
@@ -106,8 +106,17 @@ as_jags_model <- function(x, name) {
 }
 
 model_sampler <- function(model, monitor = character(), moments = NULL) {
+  if (!isTRUE(model[["format"]] <= model_format)) {
+    abort("The model was made by a later version of gibbsr. Update the package to use it.")
+  }
   seed <- model[["run"]]$seed[1]
   bugs_sampler(model[["text"]], model[["data"]], monitor, model[["inits"]], seed, moments = moments)
+}
+
+# The sampler of a model or of a result of jags(), and NULL for anything else.
+jags_sampler <- function(x) {
+  if (inherits(x, "gibbsr_jags_result")) x <- x$model
+  if (inherits(x, "gibbsr_jags")) model_sampler(x)
 }
 
 model_fact <- function(model, part) {

@@ -89,7 +89,7 @@ print.gibbsr_jags <- function(x, ...) {
   title <- c("A model with ", count_of(x$nchain(), "chain"), ", at iteration ", in_full(x$iter()))
   writeLines(c(paste(title, collapse = ""), "", x$model()))
   data <- x$data()
-  gaps <- ifelse(vapply(data, anyNA, NA), " (with NA)", "")
-  if (length(data) > 0) writeLines(c("", strwrap(paste("Data:", toString(paste0(names(data), gaps))))))
+  given <- paste0(names(data), ifelse(vapply(data, anyNA, NA), " (with NA)", ""))
+  if (length(data) > 0) writeLines(c("", strwrap(paste("Data:", toString(given)))))
   invisible(x)
 }

@@ -134,7 +134,7 @@ expect_logs <- function(actual, expected, label, tolerance = 1e-11) {
 }
 
 # The Dvoretzky-Kiefer-Wolfowitz bound, with a false alarm rate of one in a million.
-expect_follows <- function(draws, cdf, label) {
+expect_has_cdf <- function(draws, cdf, label) {
   at <- unique(quantile(draws, 1:19 / 20, type = 1, names = FALSE))
   at <- at[at == 0 | abs(at) > 1e-300]
   bound <- sqrt(log(2e6) / (2 * length(draws)))

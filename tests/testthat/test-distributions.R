@@ -44,11 +44,11 @@ test_that("the noncentral distributions match R's, where those are accurate", {
 test_that("draws follow R's CDF, whole and truncated far out in a tail", {
   for (case in family_cases()) {
     draws <- evaluate_family(case, "draw", numeric(1e5))
-    expect_follows(draws, function(x) exp(case$cdf(x, TRUE)), case$label)
+    expect_has_cdf(draws, function(x) exp(case$cdf(x, TRUE)), case$label)
 
     bound <- evaluate_family(case, "quantile", -15, lower_tail = FALSE)
     draws <- evaluate_family(case, "draw_between", rep(bound, 1000))
     beyond <- case$cdf(bound - case$discrete, FALSE)
-    expect_follows(draws, function(x) -expm1(case$cdf(x, FALSE) - beyond), case$label)
+    expect_has_cdf(draws, function(x) -expm1(case$cdf(x, FALSE) - beyond), case$label)
   }
 })

@@ -69,6 +69,13 @@ test_that("autojags() goes on until its limit, and warns if it has to stop", {
   expect_equal(end(autojags(out, n.iter = 500, Rhat = 2)$samples), 560)
 })
 
+test_that("the package's own functions take a result, and its model", {
+  out <- assorted_result()
+  expect_identical(draws_by_variable(out), out$sims.list)
+  plan <- explain(assorted_text, list(y = c(1, 2, NA, 4)))
+  expect_identical(list(explain(out), explain(out$model)), list(plan, plan))
+})
+
 test_that("the model file may lie in another folder", {
   file <- file_holding(assorted_text)
   out <- jags(list(y = 1:4), NULL, "mu", basename(file), working.directory = dirname(file))

@@ -55,6 +55,14 @@ test_that("a censored value counts by its interval's probability", {
   found <- log_lik(fit)
   found <- found[, order(sub(".*\\[", "", colnames(found)))]
   expect_equal(unname(found), log(expected))
+  skip_if_not_installed("bayesplot")
+  expect_warning(bayesplot::pp_check(fit, "intervals"), "censored", class = "gibbsr_warning")
+})
+
+test_that("so does a value censored by I(,)", {
+  fit <- short_fit("t ~ dexp(rate) I(2, )  w ~ dexp(rate)  rate ~ dgamma(2, 2)", list(w = 1))
+  rate <- as.matrix(fit)[, "rate"]
+  expect_terms(log_lik(fit), cbind(t = -2 * rate, w = dexp(1, rate, log = TRUE)))
 })
 
 test_that("truncated and multivariate nodes have one term each", {

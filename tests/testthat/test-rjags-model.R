@@ -60,6 +60,32 @@ test_that("the chains go on unbroken through every function, and through saveRDS
   expect_identical(model$iter(), 1040L)
 })
 
+test_that("a model that an earlier version stored goes on", {
+  model <- readRDS(test_path("fixtures", "jags-model-1.rds"))
+  draws <- suppressMessages(coda.samples(model, "mu", 4000))
+  expect_equal(start(draws), 101)
+  expect_mean_is(unlist(draws), 1, 2)
+})
+
+test_that("Ctrl-C leaves a model where it got to, and able to go on", {
+  skip_on_os("windows")
+  sampling <- withr::local_tempfile()
+  process <- start_process(assorted_text, sampling, work = function(text, sampling) {
+    model <- jags.model(text, list(y = 1:4), n.chains = 2, quiet = TRUE)
+    # The bar is first drawn a second into the run.
+    sink(file(sampling, "w"), type = "message")
+    error <- tryCatch(gibbsr:::run_model(model, 1e9, progress = TRUE), error = identity)
+    list(class = class(error), reached = model$iter(), draws = coda.samples(model, "s", 5))
+  })
+  wait_until(function() isTRUE(file.size(sampling) > 0))
+  process$interrupt()
+  process$wait(60000)
+  found <- process$get_result()
+  expect_true("gibbsr_interrupted" %in% found$class)
+  expect_gt(found$reached, 1000)
+  expect_equal(lapply(found$draws, mcpar), rep(list(c(found$reached + c(1, 5), 1)), 2))
+})
+
 test_that("mean and variance monitors summarise the trace", {
   types <- c("trace", "mean", "variance")
   found <- jags.samples(seeded_model(), rep("u", 3), 30, thin = 3, type = types)
@@ -151,5 +177,8 @@ test_that("a bad call is refused, and leaves the model where it was", {
   expect_mentions(dic.samples(quiet_model("a ~ dnorm(0, 1)", NULL), 10), "no observed data")
   expect_mentions(dic.samples(model, 5) - dic.samples(known_variance(), 5), "different observed")
   expect_mentions(assorted_model(inits = list(s = 20), n.adapt = 0), "`s`")
+  expect_warning(assorted_model(inits = list(sd = 1)), "`sd`", class = "gibbsr_warning")
   expect_mentions(load.module("wiener"), "`wiener`")
+  model[["format"]] <- 99
+  expect_mentions(update(model), "later version")
 })
