@@ -1,7 +1,7 @@
 # Random models of every kind, against plain slice sampling and enumeration, and against exact
 # answers where a kind has them. GIBBSR_RANDOM_MODELS=100 tries a hundred of each kind.
 
-seeds <- seq_len(as.integer(Sys.getenv("GIBBSR_RANDOM_MODELS", "4")))
+seeds <- seq_len(as.integer(Sys.getenv("GIBBSR_RANDOM_MODELS", "8")))
 rules_seen <- character()
 
 for (kind in names(random_kinds)) {
