@@ -61,7 +61,15 @@ data_values <- function(data, text, env) {
   if (is_text_source(data)) {
     return(read_values(data))
   }
+  if (is.list(data)) warn_of_nulls(names(data)[vapply(data, is.null, NA)], text)
   as_value_list(data, "data", "a named list, a data frame, an environment or a file")
+}
+
+# A misspelt column, as in `list(y = frame$yy)`, would otherwise leave `y` unobserved in silence.
+warn_of_nulls <- function(names, text) {
+  for (name in names[names %in% if (length(names) > 0) model_names(text)]) {
+    warn("`", name, "` in `data` is NULL, so the model gets no data for it.")
+  }
 }
 
 is_string <- function(x) is.character(x) && length(x) == 1

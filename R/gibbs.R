@@ -67,7 +67,27 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
   on.exit(release_model())
   facts <- inspect_model(sampler, c("warnings", "plan"))
   warn_each(facts$warnings)
-  run_sampler(sampler, run, "gibbsr_bugs", facts["plan"])
+  if (nrow(facts$plan) == 0 && is.null(monitor) && length(running) == 0) {
+    abort(
+      "The model has no unobserved nodes, so there is nothing to sample. ",
+      "Leave its parameters out of `data`, or name what to compute in `monitor`."
+    )
+  }
+  warn_of_undefined(run_sampler(sampler, run, "gibbsr_bugs", facts["plan"]))
+}
+
+# Only what is derived or simulated can be undefined, since the chain rejects such states.
+warn_of_undefined <- function(fit) {
+  undefined <- lapply(Filter(anyNA, unclass(fit)), function(chain) {
+    colnames(chain)[colSums(is.na(chain)) > 0]
+  })
+  if (length(undefined) > 0) {
+    warn(
+      "Some draws are NaN, in ", list_some(unique(unlist(undefined))), ". A function or a ",
+      "distribution is given a value outside its range there, such as a negative rate."
+    )
+  }
+  fit
 }
 
 #' Simulate a BUGS model from its prior
@@ -99,7 +119,8 @@ simulate_prior <- function(model, data = NULL, monitor = NULL, draws = 1000, cha
   on.exit(release_model())
   sampler <- prior_sampler(given_sampler(model, substitute(model), data, parent.frame(), run$seed))
   sampler$monitor <- as_names(monitor, "monitor") %||% sampler$monitor
-  run_sampler(sampler, run, c("gibbsr_simulation", "gibbsr_bugs"), inspect_model(sampler, "plan"))
+  plan <- inspect_model(sampler, "plan")
+  warn_of_undefined(run_sampler(sampler, run, c("gibbsr_simulation", "gibbsr_bugs"), plan))
 }
 
 is_given_fit <- function(model, expression, class = "gibbsr_fit") {

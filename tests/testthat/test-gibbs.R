@@ -126,6 +126,8 @@ test_that("a beginner's mistakes are refused, each with its cause", {
   expect_mentions(edited("dnorm(mu, 1)", "mu + dnorm(0, 1)"), "line 2", "formula")
   expect_mentions(quickly(normal_mean, list(N = 4, y = four$y)), "`n`", "`N`")
   expect_mentions(quickly(normal_mean, list(n = 5, y = four$y)), "1 to 4", "i = 5")
+  expect_mentions(edited("dnorm(mu, 1)", "dnorm(mu * log(i - 1), 1)"), "y[1]", "Inf")
+  expect_mentions(quickly(normal_mean, c(four, mu = 0)), "nothing to sample")
   expect_mentions(quickly(normal_mean, unname(four)), "no name")
   expect_mentions(quickly(normal_mean, list(n = 2, y = c("1,2", "0,4"))), "y[1]", "1,2")
 })
@@ -137,6 +139,8 @@ test_that("a beginner's slips that still run are warned of", {
   expect_warned(quickly(normal_mean, list(n = 4, Y = four$y)), "has `y`, with no data")
   expect_warned(quickly(normal_mean, list(n = 3, y = four$y)), "only the first 3")
   expect_warned(quickly(sub("0.01", "1000", normal_mean), four), "precision")
+  expect_warned(quickly(normal_mean, list(n = 4, y = four$yy)), "`y` in `data` is NULL")
+  expect_warned(quickly("model { m ~ dnorm(0, 1)  k ~ dpois(m) }", monitor = "k"), "NaN, in k")
   expect_output(print(quickly(normal_mean, list(n = 4))), "No data inform")
 })
 

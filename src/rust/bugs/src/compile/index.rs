@@ -202,6 +202,15 @@ impl Compiler<'_> {
             let error =
                 Diagnostic::new(format!("{}, but {subject} is {number}.", place())).at(node.span);
             let help = match (number, self.tables[access.variable].data) {
+                (0, _)
+                    if self
+                        .source
+                        .loops
+                        .iter()
+                        .any(|any| matches!(any.values.kind, Kind::Sum(_))) =>
+                {
+                    "Indices count from 1. `1:n-1` means `(1:n) - 1`, so write `1:(n - 1)`.".into()
+                }
                 (0, _) => "Indices count from 1.".into(),
                 (..0, _) => {
                     "Indices count from 1, and a negative one does not drop an element.".into()

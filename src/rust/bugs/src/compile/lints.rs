@@ -1,9 +1,9 @@
 //! Warnings about models that run, but are unlikely to say what their authors meant.
 
 use super::Compiler;
-use super::function_table::Function;
-use super::function_table::MULTIPLY;
-use super::resolve::{Definition, Kind, Node, Relation};
+use super::function_table::{Elementwise, Function, MULTIPLY};
+use super::resolve::{Definition, Kind, Loop, Node, Relation};
+use crate::algebra::Binary::Equal;
 use crate::data::Data;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::law::Law;
@@ -69,9 +69,19 @@ impl Compiler<'_> {
         for relation in &self.source.relations {
             warnings.extend(self.spread_as_precision(relation));
             for node in relation.definition.nodes() {
-                node.visit(&mut |node| warnings.extend(self.multiplied_factor(node)));
+                self.factors_as_numbers(
+                    node,
+                    relation.definition.stochastic().is_some(),
+                    &mut warnings,
+                );
             }
         }
+        warnings.extend(
+            self.source
+                .loops
+                .iter()
+                .filter_map(|any| self.stunted_loop(any)),
+        );
         warnings.extend((0..self.tables.len()).filter_map(|at| self.unreached_observations(at)));
         for warning in warnings {
             self.warn(warning);
@@ -118,22 +128,82 @@ impl Compiler<'_> {
         )
     }
 
-    fn multiplied_factor(&self, node: &Node) -> Option<Diagnostic> {
-        let Kind::Call(Function::Elementwise(MULTIPLY), operands) = &node.kind else {
-            return None;
-        };
-        let (variable, span) = operands.iter().find_map(|operand| match &operand.kind {
-            Kind::Read(access) => {
-                self.tables[access.variable].data?.levels.as_ref()?;
-                Some((access.variable, operand.span))
+    /// Finds factors whose codes are multiplied, are parameters, or stand in for labels that are numbers.
+    fn factors_as_numbers(&self, node: &Node, is_measure: bool, warnings: &mut Vec<Diagnostic>) {
+        use Elementwise::{Binary, Equals, NotEqual};
+        match &node.kind {
+            Kind::Number(_) | Kind::Counter(_) => {}
+            Kind::Call(
+                Function::Dim
+                | Function::Length
+                | Function::Elementwise(Equals | NotEqual | Binary(Equal)),
+                _,
+            ) => {}
+            Kind::Call(function, operands) => {
+                let is_product = *function == Function::Elementwise(MULTIPLY);
+                operands
+                    .iter()
+                    .for_each(|operand| self.factors_as_numbers(operand, is_product, warnings));
             }
-            _ => None,
-        })?;
-        let name = &self.source.names[variable];
-        let message = format!("`{name}` is a factor, so this multiplies by its codes 1, 2, ...");
-        Some(Diagnostic::new(message).at(span).help(format!(
-            "For an effect of each level, index by it: `b[{name}[i]]`. If the codes are meant, pass `as.integer({name})`."
-        )))
+            Kind::Sum(terms) => terms
+                .iter()
+                .for_each(|term| self.factors_as_numbers(&term.1, false, warnings)),
+            Kind::Read(access) => {
+                let levels = self.tables[access.variable]
+                    .data
+                    .and_then(|array| array.levels.as_ref());
+                let Some(levels) = levels else { return };
+                let name = &self.source.names[access.variable];
+                let numbers: Option<Vec<f64>> =
+                    levels.iter().map(|level| level.parse().ok()).collect();
+                let help = match numbers {
+                    Some(numbers)
+                        if numbers
+                            .iter()
+                            .zip(1..)
+                            .any(|(&label, code)| label != f64::from(code)) =>
+                    {
+                        format!("For its labels, pass `as.numeric(as.character({name}))`.")
+                    }
+                    None if is_measure => {
+                        format!("For an effect of each level, index by it: `b[{name}[i]]`.")
+                    }
+                    _ => return,
+                };
+                let message =
+                    format!("`{name}` is a factor, so this computes with its codes 1, 2, ...");
+                let help = format!("{help} If the codes are meant, pass `as.integer({name})`.");
+                warnings.push(Diagnostic::new(message).at(node.span).help(help));
+            }
+        }
+    }
+
+    fn stunted_loop(&self, Loop { counter, values }: &Loop) -> Option<Diagnostic> {
+        let (message, help) = match &values.kind {
+            Kind::Read(access)
+                if access.indices.is_empty() && self.network.cells[access.variable].len() == 1 =>
+            {
+                let name = &self.source.names[access.variable];
+                (
+                    "runs only once",
+                    format!("To count up to it, write `{counter} in 1:{name}`."),
+                )
+            }
+            Kind::Call(Function::Range, ends) => match (&ends[0].kind, &ends[1].kind) {
+                (Kind::Number(..=1.0), _) => return None,
+                (_, Kind::Number(1.0)) => (
+                    "does not count down",
+                    "A falling range is empty. Relations need no order, so count up from 1.".into(),
+                ),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        Some(
+            Diagnostic::new(format!("The loop over `{counter}` {message}."))
+                .at(values.span)
+                .help(help),
+        )
     }
 
     /// Whole rows of data are observed up to some point, and the last is never so much as read.

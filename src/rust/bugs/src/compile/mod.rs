@@ -32,7 +32,7 @@ use crate::network::{Network, Variable};
 use crate::syntax::tree::{Program, Statement};
 use crate::syntax::variable_names;
 use resolve::Resolved;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use value::Value;
 
 pub struct Compiled {
@@ -107,6 +107,8 @@ struct Compiler<'a> {
     memos: Vec<memo::Memo>,
     /// The matrix that last passed its check, which a loop is likely to use again.
     valid_matrix: Vec<Scalar>,
+    /// The places in the text whose random matrices have been tried for symmetry.
+    probed: FxHashSet<u32>,
     terms: Vec<(f64, Value)>,
     /// The variables whose declarations are in progress, each waiting on the next.
     declaring: Vec<usize>,
@@ -181,6 +183,7 @@ fn compile_block(
         skips_transforms: program.is_prepared,
         memos: vec![memo::Memo::default(); source.memos],
         valid_matrix: Vec::new(),
+        probed: FxHashSet::default(),
         terms: Vec::new(),
         declaring: Vec::new(),
         depth: 0,

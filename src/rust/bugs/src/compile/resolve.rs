@@ -18,21 +18,6 @@ pub struct Node {
 }
 
 impl Node {
-    /// Calls `visitor` on this node and on all those inside it.
-    pub fn visit(&self, visitor: &mut impl FnMut(&Self)) {
-        visitor(self);
-        match &self.kind {
-            Kind::Number(_) | Kind::Counter(_) => {}
-            Kind::Read(access) => access
-                .indices
-                .iter()
-                .flatten()
-                .for_each(|node| node.visit(visitor)),
-            Kind::Call(_, arguments) => arguments.iter().for_each(|node| node.visit(visitor)),
-            Kind::Sum(terms) => terms.iter().for_each(|term| term.1.visit(visitor)),
-        }
-    }
-
     /// Whether this is a function of arrays that skips the counter of a loop outside one that it uses.
     pub fn comes_round(&self) -> bool {
         let is_costly = matches!(self.kind, Kind::Call(function, _) if !matches!(function, Function::Elementwise(_)));

@@ -4,10 +4,10 @@ use super::resolve::Node;
 use super::stochastic::{Form, form};
 use super::value::format_number;
 use super::{Attempt, Compiler, Halt};
-use crate::algebra::Scalar;
+use crate::algebra::{Evaluator, Scalar};
 use crate::diagnostic::Diagnostic;
 use crate::law::Law;
-use crate::network::{Statement, support};
+use crate::network::{Latent, Statement, support};
 use distributions::{Family, linalg};
 
 /// What is wrong with a known matrix that must be a precision or a covariance.
@@ -124,6 +124,9 @@ impl Compiler<'_> {
             }
         }
         let Some(known) = Scalar::values(items) else {
+            if form(law, position) == Form::Matrix {
+                self.probe_symmetry(law, node, items);
+            }
             return Ok(());
         };
         let (requirement, problem) = match (law, position) {
@@ -151,6 +154,53 @@ impl Compiler<'_> {
         problem.map_or(Ok(()), |problem| {
             Err(self.invalid_parameter(law, position, node, requirement, problem))
         })
+    }
+
+    /// Densities read one triangle, so a random matrix is tried once at arbitrary values of its parents.
+    fn probe_symmetry(&mut self, law: Law, node: &Node, items: &[Scalar]) {
+        if !self.probed.insert(node.span.start) {
+            return;
+        }
+        let arbitrary = |(slot, latent): (usize, &Latent)| {
+            let (facts, share) = (
+                self.graph.facts(latent.node.into()),
+                (0.618 * slot as f64 + 0.3).fract(),
+            );
+            let value = if facts.integer {
+                1.0
+            } else {
+                0.2 + 0.5 * share
+            };
+            value.max(facts.lower).min(facts.upper)
+        };
+        let state: Vec<f64> = self
+            .network
+            .latents
+            .iter()
+            .enumerate()
+            .map(arbitrary)
+            .collect();
+        let (entries, n) = (
+            Evaluator::default().values(&self.graph, &state, items),
+            items.len().isqrt(),
+        );
+        let is_skew = |&at: &usize| {
+            let (entry, mirror) = (entries[at], entries[at / n + at % n * n]);
+            let diagonal = entries[at % n * (n + 1)] * entries[at / n * (n + 1)];
+            (entry - mirror).abs() > 1e-4 * (entry.abs() + diagonal.abs().sqrt())
+        };
+        if let Some(at) = (0..n * n).find(is_skew) {
+            let (row, column) = (at % n + 1, at / n + 1);
+            let message = format!(
+                "`{}` needs a symmetric matrix, but entries [{row},{column}] and [{column},{row}] of this one can differ.",
+                law.name()
+            );
+            self.warn(
+                Diagnostic::new(message).at(node.span).help(
+                    "Define one from the other. As it is, the lower triangle stands for both.",
+                ),
+            );
+        }
     }
 
     pub(super) fn check_family(

@@ -58,7 +58,8 @@ fn first_impossible(
         .filter(|latent| plan.unknowns[latent.0].fate != Fate::Forward)
     {
         let value = evaluator.value_given(graph, &plan.definitions, &state, latent.node.into());
-        if value.is_finite() {
+        // An infinite covariate gives its coefficient a draw of exactly zero, which would hide it.
+        if value.is_finite() && (value != 0.0 || plan.unknowns[slot].is_discrete) {
             values[slot] = value;
         }
     }
@@ -106,11 +107,15 @@ fn first_impossible(
         })
 }
 
+fn six_figures(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
 fn list(values: &[Scalar]) -> String {
     let mut words: Vec<String> = values
         .iter()
         .take(MOST_SHOWN)
-        .map(|value| format_number(value.number()))
+        .map(|value| format_number(six_figures(value.number())))
         .collect();
     words.extend((values.len() > MOST_SHOWN).then(|| "...".into()));
     words.join(", ")

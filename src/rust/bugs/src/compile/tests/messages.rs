@@ -58,6 +58,7 @@ fn faults_of_structure_name_their_cells() {
         x <- 2 | x = 3 | `x` | data
         for (i in 1:3) { y[i] ~ dexp(1) } | y = c(1, 2) | `y` runs from 1 to 2 | i = 3
         for (i in 1:2) { a[i] <- b[g[i]] } | b = 1, g = c(1, 0) | `g[2]` | count from 1
+        for (i in 1:2-1) { a[i] <- 1 } | | `1:(n - 1)`
         a <- b[1.5] | b = c(1, 2) | 1.5 | whole
         a <- b[1, 2] | b = c(1, 2) | 2 indices
         a <- b[2] | b = c(1, NA) | `b[2]` | NA
@@ -152,6 +153,10 @@ fn likely_slips_are_warned_of() {
         y ~ dexp(1) | y = 1, age = 2, sex = 1 | `age`, `sex` are
         for (i in 1:2) { y[i] ~ dexp(1) } | y = c(1, 2, 3) | 3 values | first 2
         y ~ dnorm(0, sigma)  sigma ~ dunif(0, 9) | | `sigma` | precision
+        for (i in n) { y[i] ~ dexp(1) } | n = 2 | `i in 1:n`
+        for (i in n:1) { y[i] ~ dexp(1) } | n = 2 | count down
+        r ~ dunif(0, 1)  P[1, 1:2] <- c(2, r)  P[2, 1:2] <- c(0, 2)  y ~ dmnorm(c(0, 0), P) | | [2,1] | symmetric
+        y ~ dbin(0.5, n) | n = structure(1, levels = '10', class = 'factor') | `n` is a factor | as.character
         b ~ dnorm(0, 10000) | | precision | 1.00e-2
         k ~ dbern(0.5)  for (i in 1:9) { a[i] <- b[k] } | b = c(1, 2) | from 0 to 1
         k ~ dbern(0.5)  a <- b[2 * k + 1] | b = c(1, NA, 2) | `b[2]`
@@ -173,6 +178,8 @@ fn sound_models_get_no_warning() {
     let table =
         "for (t in 2:3) { y[t] ~ dnorm(y[t - 1], inv.var) }  inv.var ~ dexp(1) | y = c(1, 2, 3)
         for (i in 1:2) { y[i] ~ dexp(r) }  r ~ dexp(1)  held.out <- dexp(y[3], r) | y = c(1, 2, 3)
+        W ~ dwish(R, 3)  y ~ dmnorm(c(0, 0), R %*% inverse(W) %*% R) | R = structure(.Data = c(2, 1, 1, 2), .Dim = c(2, 2))
+        m <- b[g] * (g - 1) + (g == 2) | b = c(1, 2), g = structure(2, levels = c('a', 'b'), class = 'factor')
         y ~ dnorm(0, 1 / sigma^2)  sigma ~ dexp(1) | y = 1
         var z[n]; data { m <- k } model { y ~ dexp(m) } | n = 2, k = 1
         y ~ dexp(r)  z ~ dgamma(1, r)  r ~ dexp(1) | y = 0, z = 0
