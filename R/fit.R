@@ -7,12 +7,13 @@ new_fit <- function(trail, sampler, schedule, seed, class, model) {
   rows <- common_rows(trail, schedule)
   chains <- trail$chains
   fit <- lapply(chains, chain_draws)
-  names <- dimnames(Find(Negate(is.null), fit)) %||% list(NULL, NULL)
+  names <- list(NULL, NULL)
+  for (draws in fit) names <- attr(draws, "dimnames") %||% names
   described <- mcmc_attributes(rows, names, schedule$first, schedule$thin)
   for (i in seq_along(fit)) {
     chains[[i]]$pieces <- NULL
     # coda needs chains of one length. A chain that is ahead holds its surplus for resume().
-    if (NROW(fit[[i]]) > rows) {
+    if (chain_rows(trail$chains[[i]]) > rows) {
       draws <- plain_draws(fit[[i]])
       chains[[i]]$surplus <- draws[seq_len(nrow(draws)) > rows, , drop = FALSE]
       fit[[i]] <- first_rows(draws, rows)
@@ -29,7 +30,7 @@ new_fit <- function(trail, sampler, schedule, seed, class, model) {
     ending = describe_ending(trail, rows)
   )
   class(fit) <- c(class, "gibbsr_fit", "mcmc.list")
-  if (rows > 0) complete_derived(fit) else fit
+  if (rows > 0 && length(model$derived) > 0) complete_derived(fit) else fit
 }
 
 describe_ending <- function(trail, rows) {

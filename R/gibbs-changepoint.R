@@ -51,7 +51,8 @@ gibbs_changepoint <- function(y, time = NULL, prior = NULL, changes = 1, exposur
     abort("`changes` is ", changes, ", but `y` has only ", count_of(length(counts), "period"), ".")
   }
   seen <- !is.na(counts)
-  prior <- as_prior(prior %||% default_rate_prior(counts[seen], exposure[seen]), "prior", "gamma")
+  prior <- prior %||% default_rate_prior(counts[seen], exposure[seen])
+  gamma <- as_prior(prior, "prior", "gamma")
   run <- run_settings(draws, warmup, chains, thin, seed, cores, progress, ...)
 
   rates <- paste0("lambda[", seq_len(changes + 1), "]")
@@ -59,7 +60,7 @@ gibbs_changepoint <- function(y, time = NULL, prior = NULL, changes = 1, exposur
   starting_matrix(inits, run, columns, positive = rates)
   order <- order(time)
   sampler <- new_sampler("changepoint",
-    columns = columns, changes = changes, shape = prior$shape, rate = prior$rate,
+    columns = columns, changes = changes, shape = gamma$shape, rate = gamma$rate,
     time = as.double(time)[order], counts = replace(counts, !seen, 0)[order],
     exposure = replace(exposure, !seen, 0)[order]
   )

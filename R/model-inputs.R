@@ -82,6 +82,9 @@ check_names_among <- function(names, columns, name) {
 # The starting values as a matrix with a column a chain, and NA where the sampler is to choose.
 starting_matrix <- function(inits, run, columns, positive = character()) {
   starts <- matrix(NA_real_, length(columns), run$chains, dimnames = list(columns, NULL))
+  if (is.null(inits)) {
+    return(starts)
+  }
   sets <- chain_inits(inits, run)
   for (chain in seq_along(sets)) {
     set <- flatten_start(sets[[chain]], columns)

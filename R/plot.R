@@ -37,9 +37,7 @@
 #' @export
 plot.gibbsr_fit <- function(x, type = NULL, variables = NULL, against = NULL, level = 0.95, ...) {
   types <- c("overview", "trace", "density", "autocorrelation", "pairs")
-  columns <- colnames(x[[1]])
-  names_columns <- length(type) > 0 && all(type %in% c(columns, column_stems(columns)))
-  if (is.null(variables) && names_columns && !type[1] %in% c(types, "fit", "acf")) {
+  if (is.null(variables) && names_columns(setdiff(type, c(types, "fit", "acf")), x)) {
     return(plot(x, "overview", type, ...))
   }
   if (inherits(x, c("gibbsr_regression", "gibbsr_changepoint"))) {
@@ -56,6 +54,11 @@ plot.gibbsr_fit <- function(x, type = NULL, variables = NULL, against = NULL, le
     plot_changepoint(x, level, ...)
   }
   invisible(x)
+}
+
+names_columns <- function(names, fit) {
+  columns <- colnames(fit[[1]])
+  length(names) > 0 && all(names %in% c(columns, column_stems(columns)))
 }
 
 plot_draws <- function(fit, type, variables, ...) {

@@ -65,20 +65,21 @@ print.gibbsr_prior <- function(x, ...) {
   invisible(x)
 }
 
+# The prior as a plain list.
 as_prior <- function(x, name, families) {
   is_prior <- inherits(x, "gibbsr_prior")
-  if (!is_prior || !x$family %in% families) {
+  if (!is_prior || !any(unclass(x)$family == families)) {
     must <- paste0("`prior_", families, "()`", collapse = " or ")
     given <- if (is_prior) format(x) else describe(x)
     abort("`", name, "` must be made by ", must, ", not ", given, ".")
   }
-  x
+  unclass(x)
 }
 
 # The mean and sd of one normal prior. A flat one has an infinite sd.
 one_normal_prior <- function(prior, name) {
-  prior <- as_prior(prior, name, c("normal", "flat"))
-  values <- unname(c(prior$mean %||% 0, prior$sd %||% Inf))
+  parts <- as_prior(prior, name, c("normal", "flat"))
+  values <- c(parts$mean %||% 0, parts$sd %||% Inf, use.names = FALSE)
   if (length(values) > 2) abort("`", name, "` must be for one value, not ", format(prior), ".")
   values
 }

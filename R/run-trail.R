@@ -32,7 +32,12 @@ extend_chain <- function(chain, leg) {
   chain
 }
 
-chain_rows <- function(chain) sum(vapply(chain$pieces, nrow, 0L))
+# A short run spends half its time in R, and nrow() would look for a method of the pieces' class.
+chain_rows <- function(chain) {
+  rows <- 0L
+  for (piece in chain$pieces) rows <- rows + attr(piece, "dim")[1]
+  rows
+}
 
 # Drops the draws that came after the chain's state, since going on from it makes them again.
 rewind_chain <- function(chain, schedule) {
@@ -60,7 +65,7 @@ common_rows <- function(trail, schedule) {
 }
 
 first_rows <- function(draws, rows) {
-  if (nrow(draws) == rows) draws else plain_draws(draws)[seq_len(rows), , drop = FALSE]
+  if (attr(draws, "dim")[1] == rows) draws else plain_draws(draws)[seq_len(rows), , drop = FALSE]
 }
 
 plain_draws <- function(draws) {
