@@ -15,8 +15,10 @@ parameters {
   vector[J] a;
   vector[J] z;
 }
-model {
+transformed parameters {
   vector[J] b = mu_b + sd_b * z;
+}
+model {
   mu_a ~ normal(0, 5);
   mu_b ~ normal(0, 5);
   sd_a ~ exponential(1);

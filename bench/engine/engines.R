@@ -1,0 +1,67 @@
+# Runs a case on each engine. Every run gives its draws, and the processor time that it took.
+
+processor_time <- function() sum(proc.time()[c("user.self", "sys.self")])
+
+# A call that is over in milliseconds is repeated for a fifth of a second, and its mean time taken.
+clocked <- function(run) {
+  invisible(gc())
+  started <- processor_time()
+  calls <- 0
+  while (calls == 0 || processor_time() < started + 0.2) {
+    draws <- run()
+    calls <- calls + 1
+  }
+  list(draws = draws, seconds = (processor_time() - started) / calls)
+}
+
+run_gibbsr <- function(case, seed, warmup = 1000, draws = 2000, chains = 2, cores = 1) {
+  suppressWarnings(gibbsr::gibbs(
+    case$model, case$data, case$monitor, case$inits,
+    draws = draws, warmup = warmup, chains = chains, seed = seed, cores = cores
+  ))
+}
+
+use_glm_module <- function(wanted) {
+  if (wanted == "glm" %in% rjags::list.modules()) {
+    return(invisible())
+  }
+  (if (wanted) rjags::load.module else rjags::unload.module)("glm", quiet = TRUE)
+}
+
+run_jags <- function(case, seed, warmup = 1000, draws = 2000, chains = 2) {
+  use_glm_module(case$glm)
+  inits <- lapply(100 * seed + seq_len(chains), function(stream) {
+    c(case$inits, list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = stream))
+  })
+  model <- rjags::jags.model(case$model, case$data, inits, chains, n.adapt = 0, quiet = TRUE)
+  if (warmup > 0) stats::update(model, warmup, progress.bar = "none")
+  rjags::adapt(model, 0, end.adaptation = TRUE)
+  rjags::coda.samples(model, case$monitor, draws, progress.bar = "none")
+}
+
+# Stan's time is its own count of warm-up and sampling, which leaves out rstan's work in R.
+clocked_stan <- function(case, seed) {
+  fit <- suppressWarnings(rstan::sampling(
+    compiled_stan(case$name)$model, case$data,
+    pars = case$monitor, chains = 2, warmup = 1000, iter = 3000, seed = seed, refresh = 0
+  ))
+  list(draws = rstan::As.mcmc.list(fit, case$monitor), seconds = sum(rstan::get_elapsed_time(fit)))
+}
+
+# Judges a clocked run's columns, in the order of their names.
+as_lap <- function(run) {
+  columns <- sort(colnames(run$draws[[1]]))
+  list(seconds = run$seconds, judged = judge_draws(run$draws[, columns, drop = FALSE]))
+}
+
+lap_of <- function(engine, case, seed) as_lap(clocked(function() engine(case, seed)))
+
+lowest_ess <- function(lap) min(lap$judged["ess", ])
+
+rate_of <- function(lap) lowest_ess(lap) / lap$seconds
+
+# Of the laps for an odd number of `seeds`, the one with the median rate.
+median_lap <- function(lap_for, seeds) {
+  laps <- lapply(seeds, lap_for)
+  laps[[order(vapply(laps, rate_of, 0))[(length(laps) + 1) / 2]]]
+}
