@@ -28,7 +28,7 @@ regression_cases <- list(
     X <- predictors(200, 5)
     list(N = 200, K = 5, X = X, y = rnorm(200, 1 + X %*% c(1, -1, 0.5, 0, 0)))
   })),
-  case("glm", "Poisson regression", c("a", "b"), glm = TRUE, local({
+  case("glm", "Poisson regression", c("a", "b"), local({
     X <- predictors(500, 6)
     log_exposure <- log(runif(500, 0.5, 2))
     y <- rpois(500, exp(log_exposure + 0.5 + X %*% c(0.4, -0.3, 0.2, 0, 0, 0.1)))
@@ -40,7 +40,7 @@ regression_cases <- list(
     y <- rnbinom(120, size = 3, mu = exp(1 + 0.5 * dose - 0.3 * age))
     list(N = 120, dose = dose, age = age, y = y)
   })),
-  case("shrinkage", "Horseshoe regression", c("b", "overall", "sigma"), local({
+  case("shrinkage", "Horseshoe regression", c("b", "overall", "sigma"), glm = TRUE, local({
     X <- predictors(80, 20)
     list(N = 80, K = 20, X = X, y = rnorm(80, X[, 1:3] %*% c(2, -1, 0.5)))
   })),
@@ -60,7 +60,7 @@ regression_cases <- list(
 hierarchical_cases <- list(
   case(
     "hierarchical", "Hierarchical normal", c("mu_a", "mu_b", "sd_a", "sd_b", "sigma", "a", "b"),
-    glm = TRUE, local({
+    local({
       group <- rep(1:40, 15)
       x <- rnorm(600)
       y <- rnorm(600, rnorm(40, 1)[group] + rnorm(40, 0.5, 0.2)[group] * x)
@@ -110,7 +110,7 @@ latent_cases <- list(
     log_odds <- outer(rnorm(100), rlnorm(8, 0, 0.3)) - rep(rnorm(8), each = 100)
     list(J = 100, K = 8, y = coin(log_odds))
   })),
-  case("factor", "Factor analysis", c("centre", "loading", "precision"), local({
+  case("factor", "Factor analysis", c("centre", "loading", "precision"), glm = TRUE, local({
     y <- outer(rnorm(150), c(1, 0.8, 1.2, 0.6, 0.9)) + rnorm(750, 2, 0.7)
     list(N = 150, K = 5, y = y)
   })),

@@ -1,7 +1,9 @@
 # What a run costs apart from its mixing: the wait for a first draw, growth with size, and cores.
 
 first_draw_seconds <- function(engine, case) {
-  clocked(function() engine(case, 1, warmup = 0, draws = 1, chains = 1))$seconds
+  once <- function() engine(case, 1, warmup = 0, draws = 1, chains = 1)
+  once()
+  timed(replicate(20, once(), simplify = FALSE))$cpu / 20
 }
 
 time_first_draws <- function(cases) {

@@ -1,18 +1,4 @@
-# Runs a case on each engine. Every run gives its draws, and the processor time that it took.
-
-processor_time <- function() sum(proc.time()[c("user.self", "sys.self")])
-
-# A call that is over in milliseconds is repeated for a fifth of a second, and its mean time taken.
-clocked <- function(run) {
-  invisible(gc())
-  started <- processor_time()
-  calls <- 0
-  while (calls == 0 || processor_time() < started + 0.2) {
-    draws <- run()
-    calls <- calls + 1
-  }
-  list(draws = draws, seconds = (processor_time() - started) / calls)
-}
+# Runs a case on each engine.
 
 run_gibbsr <- function(case, seed, warmup = 1000, draws = 2000, chains = 2, cores = 1) {
   suppressWarnings(gibbsr::gibbs(
@@ -39,22 +25,22 @@ run_jags <- function(case, seed, warmup = 1000, draws = 2000, chains = 2) {
   rjags::coda.samples(model, case$monitor, draws, progress.bar = "none")
 }
 
+# Engines order their columns differently.
+in_order <- function(draws) draws[, sort(colnames(draws[[1]])), drop = FALSE]
+
+lap_of <- function(engine, case, seed) {
+  run_lap(sampler(function(seed) engine(case, seed), in_order), seed)
+}
+
 # Stan's time is its own count of warm-up and sampling, which leaves out rstan's work in R.
-clocked_stan <- function(case, seed) {
+stan_lap <- function(case, seed) {
   fit <- suppressWarnings(rstan::sampling(
     compiled_stan(case$name)$model, case$data,
     pars = case$monitor, chains = 2, warmup = 1000, iter = 3000, seed = seed, refresh = 0
   ))
-  list(draws = rstan::As.mcmc.list(fit, case$monitor), seconds = sum(rstan::get_elapsed_time(fit)))
+  draws <- in_order(rstan::As.mcmc.list(fit, case$monitor))
+  list(seconds = sum(rstan::get_elapsed_time(fit)), judged = judge_draws(draws))
 }
-
-# Judges a clocked run's columns, in the order of their names.
-as_lap <- function(run) {
-  columns <- sort(colnames(run$draws[[1]]))
-  list(seconds = run$seconds, judged = judge_draws(run$draws[, columns, drop = FALSE]))
-}
-
-lap_of <- function(engine, case, seed) as_lap(clocked(function() engine(case, seed)))
 
 lowest_ess <- function(lap) min(lap$judged["ess", ])
 

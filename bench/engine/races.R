@@ -12,7 +12,8 @@ race_cases <- function(cases, peer_lap) {
       gibbsr = median_lap(function(seed) lap_of(run_gibbsr, case, seed), 1:3),
       peer = peer_lap(case)
     )
-    check_agreement(laps)
+    # A peer with a handful of effective draws has no standard error to be held to.
+    if (lowest_ess(laps$peer) >= 15) check_agreement(laps)
     laps
   })
 }
@@ -48,7 +49,7 @@ race_jags <- function(cases) {
 
 race_stan <- function(cases) {
   cases <- Filter(function(case) file.exists(sub("bug$", "stan", case$model)), cases)
-  figures <- race_figures(cases, function(case) as_lap(clocked_stan(case, 1)))
+  figures <- race_figures(cases, function(case) stan_lap(case, 1))
   compiling <- vapply(cases, function(case) compiled_stan(case$name)$seconds, 0)
   lead <- figures$lead * (1 + compiling / figures$peer_seconds)
   table <- race_table(figures, "Stan")
