@@ -26,7 +26,9 @@ run_jags <- function(case, seed, warmup = 1000, draws = 2000, chains = 2) {
 }
 
 # Engines order their columns differently.
-in_order <- function(draws) draws[, sort(colnames(draws[[1]])), drop = FALSE]
+in_order <- function(draws) {
+  coda::mcmc.list(draws)[, sort(colnames(draws[[1]])), drop = FALSE]
+}
 
 lap_of <- function(engine, case, seed) {
   run_lap(sampler(function(seed) engine(case, seed), in_order), seed)
