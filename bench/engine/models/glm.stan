@@ -13,5 +13,6 @@ parameters {
 model {
   a ~ normal(0, 5);
   b ~ normal(0, 2);
-  y ~ poisson_log_glm(X, a + log_exposure, b);
+  // Written with `~`, Stan 2.21 drops the whole likelihood as a constant.
+  target += poisson_log_glm_lpmf(y | X, a + log_exposure, b);
 }
