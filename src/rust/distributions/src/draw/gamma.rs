@@ -57,9 +57,10 @@ impl StandardGamma {
             let (cube, square, u) = (root * root * root, z * z, uniform(rng));
             // With t = root - 1, the log ratio is -3 centre times the integral of s^3 / (1 + s) up
             // to t. Bounding 1 + s below gives a squeeze that tightens as the shape grows.
-            if 12.0 * (1.0 - u) * root.min(1.0) > (self.spread * square).powi(2)
-                || u.ln() < 0.5 * square + self.centre * (1.0 - cube + cube.ln())
-            {
+            let rejected = 12.0 * (1.0 - u) * root.min(1.0) <= (self.spread * square).powi(2)
+                && u.ln() >= 0.5 * square + self.centre * (1.0 - cube + cube.ln());
+            // A NaN fails both comparisons, and so ends the loop.
+            if !rejected {
                 return self.centre * cube;
             }
         }
