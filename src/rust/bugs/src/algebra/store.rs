@@ -91,8 +91,10 @@ pub enum Op {
     Output,
 }
 
+/// The facts lie field by field, which packs a node into 32 bytes.
 struct Node {
-    facts: Facts,
+    range: [f64; 2],
+    kinds: [bool; 3],
     op: Op,
     start: u32,
     hash: u32,
@@ -144,7 +146,20 @@ impl Graph {
 
     pub fn facts(&self, scalar: Scalar) -> Facts {
         match scalar.node() {
-            Some(id) => self.nodes[id.index()].facts,
+            Some(id) => {
+                let Node {
+                    range: [lower, upper],
+                    kinds: [integer, continuous, has_discrete],
+                    ..
+                } = self.nodes[id.index()];
+                Facts {
+                    lower,
+                    upper,
+                    integer,
+                    continuous,
+                    has_discrete,
+                }
+            }
             None => Facts::of_number(scalar.number()),
         }
     }
@@ -185,12 +200,18 @@ impl Graph {
         let start = self.operands.len() as u32;
         self.operands.extend_from_slice(operands);
         self.nodes.push(Node {
-            facts,
+            range: [facts.lower, facts.upper],
+            kinds: [facts.integer, facts.continuous, facts.has_discrete],
             op,
             start,
             hash,
         });
         Id(self.nodes.len() as u32 - 1)
+    }
+
+    /// Frees the index of nodes. It is rebuilt if another node is added.
+    pub fn drop_index(&mut self) {
+        self.table = Vec::new();
     }
 
     fn grow_table(&mut self) {

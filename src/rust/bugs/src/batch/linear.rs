@@ -5,18 +5,18 @@ use super::schedule::{NARROWEST_BATCH, SHORTEST_RUN, Scheduler};
 use crate::algebra::{Id, Scalar};
 use rustc_hash::FxHashMap;
 
-/// A node's terms lie in a shared list: first its own, in order of address, then the common ones.
+/// A node's own terms lie in a shared list, in order of address. Its other operands are common ones.
 #[derive(Clone, Copy)]
 struct Row {
     id: Id,
     start: u32,
     own: u32,
-    length: u32,
     /// Equal for rows whose own terms come from the same batches.
     shape: u64,
 }
 
 type Term = (Address, f64);
+type Uses = FxHashMap<Address, u32>;
 
 impl Weights {
     fn new(values: Vec<f64>) -> Self {
@@ -48,20 +48,21 @@ impl Scheduler<'_> {
         if short.len() < NARROWEST_BATCH {
             return members.iter().for_each(|&id| self.schedule_lone(id));
         }
-        let (mut rows, terms) = self.lay_out(&short);
+        let common = self.common_operands(&short);
+        let (mut rows, terms) = self.lay_out(&short, &common);
         let latest = |row: &Row| (row.own > 0).then(|| terms[(row.start + row.own - 1) as usize].0);
         rows.sort_by_key(|row| (row.own, row.shape, latest(row)));
         for alike in rows.chunk_by(|a, b| a.own == b.own) {
             let mut mixed = Vec::new();
             for batch in alike.chunk_by(|a, b| a.shape == b.shape) {
                 if batch.len() >= SHORTEST_RUN {
-                    self.emit_rows(batch, &terms);
+                    self.emit_rows(batch, &terms, &common);
                 } else {
                     mixed.extend_from_slice(batch);
                 }
             }
             if mixed.len() >= NARROWEST_BATCH.max(alike[0].own as usize / 2) {
-                self.emit_rows(&mixed, &terms);
+                self.emit_rows(&mixed, &terms, &common);
             } else {
                 lone.extend(mixed.iter().map(|row| row.id));
             }
@@ -70,52 +71,51 @@ impl Scheduler<'_> {
     }
 
     /// An operand that many rows use, such as a coefficient, becomes a dense column.
-    fn lay_out(&self, members: &[Id]) -> (Vec<Row>, Vec<Term>) {
+    fn common_operands(&self, members: &[Id]) -> Uses {
         // A sample of the rows is enough to find them.
         let sample = members.iter().step_by((members.len() / 512) | 1);
         let needed = (sample.len() as u32 / 6).max(NARROWEST_BATCH as u32);
-        let mut common: FxHashMap<Address, u32> = FxHashMap::default();
+        let mut common = Uses::default();
         sample
             .flat_map(|&id| self.terms_of(id))
             .for_each(|term| *common.entry(term.0).or_default() += 1);
         common.retain(|_, uses| *uses >= needed);
-        let (mut terms, mut shared): (Vec<Term>, Vec<Term>) = (Vec::new(), Vec::new());
+        common
+    }
+
+    fn lay_out(&self, members: &[Id], common: &Uses) -> (Vec<Row>, Vec<Term>) {
+        let mut terms: Vec<Term> = Vec::new();
         let mut lay_out_row = |&id: &Id| {
             let start = terms.len();
-            for term in self.terms_of(id) {
-                if common.contains_key(&term.0) {
-                    shared.push(term)
-                } else {
-                    terms.push(term)
-                }
-            }
-            terms[start..].sort_unstable_by_key(|term| term.0);
-            let shape = terms[start..]
-                .iter()
-                .fold(u64::from(shared.is_empty()), |shape, term| {
-                    shape
-                        .wrapping_mul(1_000_003)
-                        .wrapping_add(self.writer(term.0) as u64)
-                });
-            let own = (terms.len() - start) as u32;
-            terms.append(&mut shared);
+            terms.extend(
+                self.terms_of(id)
+                    .filter(|term| !common.contains_key(&term.0)),
+            );
+            let own = &mut terms[start..];
+            own.sort_unstable_by_key(|term| term.0);
+            let has_common = own.len() < self.graph.operands(id).len() / 2;
+            let shape = own.iter().fold(u64::from(!has_common), |shape, term| {
+                shape
+                    .wrapping_mul(1_000_003)
+                    .wrapping_add(self.writer(term.0) as u64)
+            });
             Row {
                 id,
                 start: start as u32,
-                own,
-                length: (terms.len() - start) as u32,
+                own: own.len() as u32,
                 shape,
             }
         };
         (members.iter().map(&mut lay_out_row).collect(), terms)
     }
 
-    fn emit_rows(&mut self, rows: &[Row], terms: &[Term]) {
+    fn emit_rows(&mut self, rows: &[Row], terms: &[Term], common: &Uses) {
         let mut dense: Vec<(Address, Vec<f64>)> = Vec::new();
         let mut places: FxHashMap<Address, usize> = FxHashMap::default();
         for (position, row) in rows.iter().enumerate() {
-            for &(from, by) in
-                &terms[(row.start + row.own) as usize..(row.start + row.length) as usize]
+            for (from, by) in self
+                .terms_of(row.id)
+                .filter(|term| common.contains_key(&term.0))
             {
                 let place = *places.entry(from).or_insert_with(|| {
                     dense.push((from, vec![0.0; rows.len()]));

@@ -56,7 +56,7 @@ impl Program {
             ));
         }
         drop(ranks);
-        order.sort_by_key(|entry| entry.0);
+        order.sort_unstable();
         program.memory = moving.len() + program.held.len();
         let starts = vec![0, moving.len() as Address];
         let lone_constants = FxHashMap::default();

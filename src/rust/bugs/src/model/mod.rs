@@ -77,6 +77,7 @@ impl Model {
         values
             .iter_mut()
             .for_each(|value| *value = plan.definitions.apply(&mut graph, *value));
+        graph.drop_index();
         let recorder = batch::Program::new(&graph, &[plan.key], &values);
         Ok(Self {
             graph,
