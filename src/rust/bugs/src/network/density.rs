@@ -3,7 +3,7 @@
 //! Each is `-inf` or NaN, which both reject, for invalid parameters and outside the support.
 //! Families without a formula here call the distributions crate.
 
-use super::{Statement, add_log_interval, multivariate, support};
+use super::{Statement, add_log_interval, limits, multivariate, support};
 use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary};
 use crate::law::Law;
 use crate::syntax::tree::BoundsKind;
@@ -30,7 +30,8 @@ pub fn add_log_density(graph: &mut Graph, sum: &mut Sum, statement: Statement) {
         Law::Univariate(family) => {
             let (from, to) = support(terms.graph, law, p);
             terms.walls(from, x, to);
-            terms.univariate(family, x, p);
+            let p = limits::of_latent(terms.graph, law, x, p);
+            terms.univariate(family, x, &p);
         }
         Law::Categorical => terms.categorical(x, p),
         Law::OrderedLogit | Law::OrderedProbit => terms.ordered(law, x, p[0], &p[1..]),
@@ -174,7 +175,9 @@ impl Terms<'_> {
                 self.complement_power(failures, chance);
             }
             (Family::BetaBinomial, &[a, b, size]) => {
-                let failures = self.choose(size, x);
+                let (failures, total) = (self.choose(size, x), self.graph.plus(a, b));
+                let shapes = limits::scaled(self.graph, &[a, b], total);
+                let (a, b) = (shapes[0], shapes[1]);
                 let (new_a, new_b) = (self.graph.plus(a, x), self.graph.plus(b, failures));
                 self.log_beta(1.0, new_a, new_b);
                 self.log_beta(-1.0, a, b);
@@ -187,13 +190,7 @@ impl Terms<'_> {
             }
             // A size that is itself a count may be zero, which only the crate's density handles.
             (Family::NegativeBinomial, &[chance, size]) if self.is_never_zero(size) => {
-                let total = self.graph.plus(x, size);
-                self.unary(1.0, Unary::LogGamma, total);
-                self.unary(-1.0, Unary::LogGamma, size);
-                self.log_factorial(-1.0, x);
-                self.guard(size);
-                self.power(1.0, size, chance);
-                self.complement_power(x, chance);
+                self.negative_binomial(x, chance, size)
             }
             (Family::Gamma, &[shape, rate]) => self.gamma(x, shape, rate),
             (Family::Exponential, &[rate]) => self.gamma(x, Scalar::ONE, rate),
@@ -241,6 +238,8 @@ impl Terms<'_> {
                 }
             }
             (Family::StudentT, &[location, precision, degrees]) => {
+                self.guard(degrees);
+                let degrees = limits::degrees(self.graph, degrees);
                 let residual = self.graph.minus(x, location);
                 let square = self.graph.unary(Unary::Square, residual);
                 let ratio = self.graph.divide(precision, degrees);
@@ -254,6 +253,25 @@ impl Terms<'_> {
                     .call(Routine::LogDensity(family), &[&[x], p].concat())[0];
                 self.add(1.0, value);
             }
+        }
+    }
+
+    fn negative_binomial(&mut self, x: Scalar, chance: Scalar, size: Scalar) {
+        self.guard(size);
+        let mean = limits::mean_of_count(self.graph, chance, size);
+        let size = mean.map_or(size, |_| limits::size(self.graph, size, x));
+        let total = self.graph.plus(x, size);
+        self.unary(1.0, Unary::LogGamma, total);
+        self.unary(-1.0, Unary::LogGamma, size);
+        self.log_factorial(-1.0, x);
+        if let Some(mean) = mean {
+            let whole = self.graph.plus(size, mean);
+            self.power(1.0, size, size);
+            self.power(1.0, x, mean);
+            self.power(-1.0, total, whole);
+        } else {
+            self.power(1.0, size, chance);
+            self.complement_power(x, chance);
         }
     }
 

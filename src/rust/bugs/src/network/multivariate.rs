@@ -1,6 +1,7 @@
 //! Log densities of vector and matrix laws as expressions.
 
 use super::density::Terms;
+use super::limits;
 use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary, packed_index};
 use crate::law::Law;
 use distributions::special::LN_SQRT_2PI;
@@ -13,6 +14,7 @@ pub(super) fn add_log_density(terms: &mut Terms, law: Law, x: &[Scalar], p: &[Sc
     let (n, head, last) = (x.len(), &p[..p.len() - 1], p[p.len() - 1]);
     match law {
         Law::Dirichlet => {
+            let p = &*limits::of_latent(terms.graph, law, x[0], p);
             let total = terms.graph.total(p);
             terms.unary(1.0, Unary::LogGamma, total);
             for (&x, &shape) in x.iter().zip(p).filter(|(_, shape)| **shape != Scalar::ZERO) {
@@ -41,8 +43,10 @@ pub(super) fn add_log_density(terms: &mut Terms, law: Law, x: &[Scalar], p: &[Sc
         }
         Law::MvT => {
             let distance = terms.standardise(x, &p[..n], &head[n..], false);
-            let distance = terms.graph.divide(distance, last);
-            terms.student_kernel(distance, last, n as f64);
+            let degrees = limits::degrees(terms.graph, last);
+            let distance = terms.graph.divide(distance, degrees);
+            terms.guard(last);
+            terms.student_kernel(distance, degrees, n as f64);
         }
         Law::Wishart => {
             let log_determinant = terms.graph.log_determinant(head);
