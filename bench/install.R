@@ -17,7 +17,7 @@ writeLines(con = wrapper, c(
 Sys.chmod(wrapper)
 Sys.setenv(RUSTC_WRAPPER = wrapper, LC_NUMERIC = "C")
 dir.create(library <- tempfile())
-install <- timed(utils::install.packages(tarball, library, repos = NULL, type = "source"))
+install <- system.time(utils::install.packages(tarball, library, repos = NULL, type = "source"))
 stopifnot(dir.exists(file.path(library, "gibbsr", "libs")))
 
 calls <- utils::read.table(log, col.names = c("crate", "user", "system"))
@@ -33,9 +33,9 @@ bundled_kb <- function(crate) {
 }
 
 publish_table(page = "docs/installing.md", name = "install", data.frame(
-  `Cold install (s)` = figure(install$seconds),
+  `Cold install (s)` = figure(install[["elapsed"]]),
   Cores = figure(parallel::detectCores()),
-  `Compiler's CPU (s)` = figure(sum(seconds)),
+  `CPU (s)` = figure(install[["user.child"]] + install[["sys.child"]]),
   `Tarball without knitted vignettes (MB)` = figure(file.size(tarball) / 1e6),
   Rust = system2("rustc", "--version", stdout = TRUE),
   check.names = FALSE

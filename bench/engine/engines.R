@@ -35,9 +35,9 @@ lap_of <- function(engine, case, seed) {
 }
 
 # Stan's time is its own count of warm-up and sampling, which leaves out rstan's work in R.
-stan_lap <- function(case, seed) {
+stan_lap <- function(model, case, seed) {
   fit <- suppressWarnings(rstan::sampling(
-    compiled_stan(case$name)$model, case$data,
+    model, case$data,
     pars = case$monitor, chains = 2, warmup = 1000, iter = 3000, seed = seed, refresh = 0
   ))
   draws <- in_order(rstan::As.mcmc.list(fit, case$monitor))

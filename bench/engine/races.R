@@ -49,8 +49,9 @@ race_jags <- function(cases) {
 
 race_stan <- function(cases) {
   cases <- Filter(function(case) file.exists(sub("bug$", "stan", case$model)), cases)
-  figures <- race_figures(cases, function(case) stan_lap(case, 1))
-  compiling <- vapply(cases, function(case) compiled_stan(case$name)$seconds, 0)
+  compiled <- sapply(names(cases), compiled_stan, simplify = FALSE)
+  figures <- race_figures(cases, function(case) stan_lap(compiled[[case$name]]$model, case, 1))
+  compiling <- vapply(compiled, `[[`, 0, "seconds")
   lead <- figures$lead * (1 + compiling / figures$peer_seconds)
   table <- race_table(figures, "Stan")
   table$`Stan's compiler, s` <- c(figure(compiling), "")
