@@ -337,6 +337,19 @@ random_index <- function(draft) {
   }
 }
 
+# A continuous threshold, at which the likelihood jumps.
+random_threshold <- function(draft) {
+  type <- pick(names(random_priors))
+  for (name in c("a", "b")) parameter(draft, name, type)
+  parameter(draft, "k", "probability")
+  chosen <- pick(
+    "ifelse(x[i] < k, a, b)", "(a + (b - a) * step(x[i] - k))", "ifelse(trunc(x[i] + k) > 0, a, b)"
+  )
+  family <- spell(pick(random_families[[type]]), chosen)
+  say(draft, loop("i in 1:n", paste("y[i] ~", family)))
+  draft$likelihood <- function(v) density_in_r(family, v$y, v)
+}
+
 random_sum <- function(draft) {
   parameter(draft, "a", "positive")
   parameter(draft, "p", "probability")
@@ -409,5 +422,6 @@ random_kinds <- list(
   n_mixture = random_n_mixture, censoring = random_censoring, truncation = random_truncation,
   hierarchy = random_hierarchy, glmm = random_glmm, series = random_series,
   multivariate = random_multivariate, simplex = random_simplex, index = random_index,
-  sum = random_sum, graph = random_graph, expression = random_expression
+  threshold = random_threshold, sum = random_sum, graph = random_graph,
+  expression = random_expression
 )
