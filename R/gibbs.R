@@ -11,7 +11,8 @@
 #' distributions, functions and limits. As in JAGS, `dnorm()` takes a precision, not an sd.
 #'
 #' @param model The model: a file, a string, a connection, an R function whose body is the model, or
-#'   code in braces. In R code, write truncation as `dnorm(0, 1) %_% T(0, )` or `T(dnorm(0, 1), 0, )`.
+#'   code in braces. In R code, write truncation as `dnorm(0, 1) %_% T(0, )` or
+#'   `T(dnorm(0, 1), 0, )`.
 #' @param data A named list, a data frame, an environment, the names of variables, or a file in the
 #'   format of `dump()` or of WinBUGS. Logicals count as 0 and 1, and factors as their codes from 1.
 #'   An `NA` in a variable that has a distribution is imputed.
@@ -23,8 +24,8 @@
 #' @param running Variables for which to keep only a mean and a standard deviation, which
 #'   [running_moments()] returns. They take no memory for draws.
 #' @param disable Rules that the planner may not use: any of `"sum_out"`, `"censoring"`,
-#'   `"conjugate"`, `"gaussian"`, `"whiten"`, `"nuts"` and `"independence"`, or `"all"`, which leaves
-#'   slice sampling and enumeration. The posterior is the same, so this serves to check a result.
+#'   `"conjugate"`, `"gaussian"`, `"whiten"`, `"nuts"` and `"independence"`, or `"all"`, which
+#'   leaves slice sampling and enumeration. The posterior is the same, so this can check a result.
 #' @inheritParams run_arguments
 #' @return A `gibbsr_fit`, with columns named as in JAGS: `a`, `b[2]`, `S[1,2]`.
 #' @seealso [simulate_prior()], [log_lik()], and [jags.model()] for scripts written for rjags.
@@ -96,7 +97,7 @@ warn_of_undefined <- function(fit) {
 #' This shows what the priors imply, and makes data on which to try a model.
 #'
 #' Covariates, sizes and other data that have no distribution keep their values. Every prior must be
-#' proper. A term written with the zeros or ones trick counts as an observation, so is forgotten too.
+#' proper. A term written with the zeros or ones trick counts as an observation, and is forgotten.
 #'
 #' @param model A model as [gibbs()] takes it, or a fit from `gibbs()`.
 #' @param data As for [gibbs()]. Outcomes may be left out or be `NA`. A fit brings its own data.

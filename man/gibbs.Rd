@@ -23,7 +23,8 @@ gibbs(
 }
 \arguments{
 \item{model}{The model: a file, a string, a connection, an R function whose body is the model, or
-code in braces. In R code, write truncation as \code{dnorm(0, 1) \%_\% T(0, )} or \code{T(dnorm(0, 1), 0, )}.}
+code in braces. In R code, write truncation as \code{dnorm(0, 1) \%_\% T(0, )} or
+\code{T(dnorm(0, 1), 0, )}.}
 
 \item{data}{A named list, a data frame, an environment, the names of variables, or a file in the
 format of \code{dump()} or of WinBUGS. Logicals count as 0 and 1, and factors as their codes from 1.
@@ -57,8 +58,8 @@ functions run in forked processes instead, or on Windows in this one.}
 \code{\link[=running_moments]{running_moments()}} returns. They take no memory for draws.}
 
 \item{disable}{Rules that the planner may not use: any of \code{"sum_out"}, \code{"censoring"},
-\code{"conjugate"}, \code{"gaussian"}, \code{"whiten"}, \code{"nuts"} and \code{"independence"}, or \code{"all"}, which leaves
-slice sampling and enumeration. The posterior is the same, so this serves to check a result.}
+\code{"conjugate"}, \code{"gaussian"}, \code{"whiten"}, \code{"nuts"} and \code{"independence"}, or \code{"all"}, which
+leaves slice sampling and enumeration. The posterior is the same, so this can check a result.}
 
 \item{...}{Options for long runs, by name:
 \itemize{

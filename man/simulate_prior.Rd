@@ -43,7 +43,7 @@ This shows what the priors imply, and makes data on which to try a model.
 }
 \details{
 Covariates, sizes and other data that have no distribution keep their values. Every prior must be
-proper. A term written with the zeros or ones trick counts as an observation, so is forgotten too.
+proper. A term written with the zeros or ones trick counts as an observation, and is forgotten.
 }
 \examples{
 model <- "model {

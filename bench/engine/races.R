@@ -38,7 +38,8 @@ race_table <- function(figures, peer) {
     column(1000 * figures$seconds), column(round(figures$ess)),
     times(c(figures$lead, geometric_mean(figures$lead)))
   )
-  stats::setNames(table, c("Model", paste(rep(c(peer, "gibbsr"), each = 2), c("ms", "ESS")), "Lead"))
+  headings <- paste(rep(c(peer, "gibbsr"), each = 2), c("ms", "ESS"))
+  stats::setNames(table, c("Model", headings, "Lead"))
 }
 
 race_jags <- function(cases) {
