@@ -3,6 +3,9 @@
 # Usage: tools/check.sh [options of R CMD check] TARBALL
 set -eu
 
+# In an ASCII locale R switches to en_US.UTF-8 to read the code, and warns if the system lacks it.
+[ "$(locale charmap)" = UTF-8 ] || export LC_ALL=C.UTF-8
+
 # An index of the installed packages stands in for those of CRAN and Bioconductor.
 repository=$(mktemp -d)
 trap 'rm -rf "$repository"' EXIT
