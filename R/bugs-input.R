@@ -15,10 +15,6 @@ model_text <- function(model, expression = NULL) {
   code_text(model_code(model))
 }
 
-is_bugs_model <- function(model, expression = NULL) {
-  is_braced(expression) || !(is.null(model) || is.list(model))
-}
-
 is_braced <- function(code) is.call(code) && identical(code[[1]], quote(`{`))
 
 model_code <- function(model) {

@@ -61,15 +61,6 @@ state_columns <- function(template, blocks = names(template)) {
   unlist(Map(block_columns, template, blocks), use.names = FALSE)
 }
 
-block_columns <- function(block, name) {
-  if (length(block) == 1) {
-    return(name)
-  }
-  cells <- seq_along(block)
-  if (length(dim(block)) > 1) cells <- apply(arrayInd(cells, dim(block)), 1, paste, collapse = ",")
-  paste0(name, "[", cells, "]")
-}
-
 # The values of `state` in the order of `template`, whose names and lengths it must have.
 conform_state <- function(state, template, name) {
   if (!identical(names(state), names(template)) && setequal(names(state), names(template))) {
@@ -94,7 +85,7 @@ per_variable <- function(x, name, columns, default) {
     }
     return(rep_len(values, length(columns)))
   }
-  stems <- sub("\\[.*", "", columns)
+  stems <- column_stems(columns)
   unknown <- setdiff(names(x), c(columns, stems))
   if (length(unknown) > 0) {
     abort(

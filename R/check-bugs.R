@@ -25,7 +25,7 @@ bugs_experiment <- function(text, data, settings, given) {
     abort("The model must have both observations and parameters, or there is nothing to check.")
   }
   stochastic <- c(names(experiment$observed), names(experiment$unobserved))
-  experiment$forward$monitor <- union(stochastic, sub("\\[.*", "", experiment$columns))
+  experiment$forward$monitor <- union(stochastic, column_stems(experiment$columns))
   experiment
 }
 

@@ -105,15 +105,10 @@ posterior_draws <- function(fit, columns) {
       toString(columns, width = 60), "), but returned ", describe(fit), "."
     )
   }
-  draws <- unclass(draws)[evenly_spaced(500, nrow(draws)), shared, drop = FALSE]
+  draws <- unclass(draws)[spaced_rows(nrow(draws), 500), shared, drop = FALSE]
   if (anyNA(draws)) abort("`sampler` returned missing values among its draws.")
   storage.mode(draws) <- "double"
   draws
-}
-
-evenly_spaced <- function(count, among) {
-  count <- min(count, among)
-  ceiling(seq_len(count) * among / count)
 }
 
 # A rank among independent draws, spread over its cell, is uniform whatever their number.
@@ -121,7 +116,7 @@ rank_among <- function(truth, draws) {
   ess <- draws_summary(list(draws))[, "ess_bulk"]
   ess[is.na(ess)] <- nrow(draws)
   rank <- function(i) {
-    kept <- signif(draws[evenly_spaced(ceiling(ess[i] / 2), nrow(draws)), i], 12)
+    kept <- signif(draws[spaced_rows(nrow(draws), ceiling(ess[i] / 2)), i], 12)
     value <- signif(truth[[i]], 12)
     (sum(kept < value) + stats::runif(1) * (1 + sum(kept == value))) / (length(kept) + 1)
   }

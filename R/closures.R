@@ -88,3 +88,16 @@ find_variable <- function(name, mode, scope) {
     if (!past_workspace) home <- scope
   }
 }
+
+# An environment with those of `names` that are defined between `home` and the workspace or package.
+local_copies <- function(names, home) {
+  top <- topenv(home)
+  copies <- new.env(parent = top)
+  while (!identical(home, top) && !identical(home, emptyenv())) {
+    found <- intersect(names, names(home))
+    for (name in found) try(copies[[name]] <- get(name, home), silent = TRUE)
+    names <- setdiff(names, found)
+    home <- parent.env(home)
+  }
+  copies
+}

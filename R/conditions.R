@@ -27,34 +27,3 @@ native <- function(result) {
   }
   result
 }
-
-# A short rendering of any value, for messages.
-describe <- function(x) {
-  if (is.null(x)) {
-    return("NULL")
-  }
-  if (is.function(x)) {
-    return("a function")
-  }
-  if (is.array(x)) {
-    shape <- if (is.matrix(x)) "matrix" else "array"
-    return(paste("a", paste(dim(x), collapse = " x "), mode(x), shape))
-  }
-  if (is.object(x) || !is.vector(x)) {
-    return(paste0("an object of class \"", class(x)[1], "\""))
-  }
-  describe_vector(x)
-}
-
-describe_vector <- function(x) {
-  kind <- if (is.list(x)) "list" else paste(mode(x), "vector")
-  if (length(x) == 0) {
-    return(paste("an empty", kind))
-  }
-  if (length(x) > 4 || !is.atomic(x)) {
-    return(paste("a", kind, "of length", length(x)))
-  }
-  shown <- if (is.character(x)) encodeString(x, quote = "\"") else paste(x)
-  shown <- ifelse(nchar(shown) > 60, paste0(strtrim(shown, 57), "..."), shown)
-  if (length(x) == 1) shown else paste0("c(", toString(shown), ")")
-}

@@ -81,6 +81,7 @@ worst_diagnostics <- function(trail, schedule, variables) {
   columns <- if (!is.null(variables)) select_columns(chains, variables)
   table <- draws_summary(chains, probs = double(), columns = columns)
   table <- table[!table[, "sd"] %in% 0, , drop = FALSE]
+  worst$undefined <- rownames(table)[!is.finite(table[, "mean"])]
   if (nrow(table) > 0) {
     worst$rhat <- max(table[, "rhat"])
     # A column with two values may have no tail ESS.
@@ -100,6 +101,8 @@ stopping_reason <- function(work, worst, until, draws) {
   bytes <- 8 * draws * length(work$trail$columns) * length(work$trail$chains)
   if (isTRUE(worst$rhat <= until$rhat && worst$ess >= until$ess)) {
     "converged"
+  } else if (length(worst$undefined) > 0) {
+    "undefined"
   } else if (work$trail$ending == "time" || now() >= work$deadline) {
     "time"
   } else if (draws <= worst$rows) {
@@ -112,7 +115,9 @@ stopping_reason <- function(work, worst, until, draws) {
 }
 
 state_convergence <- function(reason, worst, until) {
-  figures <- if (is.na(worst$rhat + worst$ess)) {
+  figures <- if (reason == "undefined") {
+    paste0("They are in ", list_some(worst$undefined), ": leave those out of `variables`.")
+  } else if (is.na(worst$rhat + worst$ess)) {
     "R-hat and ESS cannot be computed from these draws."
   } else {
     paste0(
@@ -123,6 +128,7 @@ state_convergence <- function(reason, worst, until) {
   cause <- switch(reason,
     converged = "The run converged",
     time = c("The run did not converge: the time limit of ", until$seconds, " s ended it"),
+    undefined = "The run cannot be judged: infinite or NaN draws ended it",
     draws = "The run did not converge: `max_draws` ended it",
     memory = "The run did not converge: lack of memory ended it"
   )

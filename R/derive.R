@@ -60,10 +60,10 @@ append_derived <- function(fit, name) {
 
 evaluate_derived <- function(quantity, name, draws) {
   columns <- colnames(draws)
-  stems <- column_stems(columns)
-  used <- intersect(all.vars(quantity$expression), c(columns, stems))
+  layouts <- variable_layouts(columns)
+  used <- intersect(all.vars(quantity$expression), c(columns, names(layouts)))
   inputs <- lapply(stats::setNames(nm = used), function(variable) {
-    if (variable %in% columns) draws[, variable] else draws_as_arrays(draws, stems == variable)
+    if (variable %in% columns) draws[, variable] else draws_as_arrays(draws, layouts[[variable]])
   })
   arguments <- stats::setNames(vector("list", length(used) + 1), c(used, ".draw"))
   evaluate <- as.function(c(arguments, list(quantity$expression)), quantity$scope)
@@ -72,7 +72,7 @@ evaluate_derived <- function(quantity, name, draws) {
     error = function(condition) {
       abort(
         "`", name, "` cannot be computed: ", conditionMessage(condition), ". The fit has ",
-        list_quoted(unique(stems), 20), ".",
+        list_quoted(names(layouts), 20), ".",
         data = list(parent = condition)
       )
     }
@@ -81,7 +81,7 @@ evaluate_derived <- function(quantity, name, draws) {
   flat <- unlist(values, use.names = FALSE)
   if (!is.numeric(flat) && !is.logical(flat)) abort_argument(name, "numeric or logical", first)
   if (length(first) == 0 || any(lengths(values) != length(first))) abort_uneven(name)
-  names <- list(NULL, element_names(name, first))
+  names <- list(NULL, block_columns(first, name))
   matrix(as.double(flat), ncol = length(first), byrow = TRUE, dimnames = names)
 }
 
@@ -89,21 +89,10 @@ abort_uneven <- function(name) {
   abort("`", name, "` must give the same number of values, and at least one, for every draw.")
 }
 
-element_names <- function(name, value) {
-  if (length(value) == 1) {
-    return(name)
-  }
-  indices <- arrayInd(seq_along(value), dim(value) %||% length(value))
-  paste0(name, "[", apply(indices, 1, paste, collapse = ","), "]")
-}
-
-# For each draw, the chosen columns put back in their array. Cells with no column are NA.
-draws_as_arrays <- function(draws, chosen) {
-  subscripts <- strsplit(sub(".*\\[([0-9,]+)\\]$", "\\1", colnames(draws)[chosen]), ",")
-  indices <- do.call(rbind, lapply(subscripts, as.integer))
-  empty <- array(NA_real_, apply(indices, 2, max))
-  cells <- array(seq_along(empty), dim(empty))[indices]
-  if (ncol(indices) == 1) empty <- as.vector(empty)
-  values <- t(draws[, chosen, drop = FALSE])
-  lapply(seq_len(ncol(values)), function(draw) `[<-`(empty, cells, values[, draw]))
+# For each draw, a variable's columns put back in their array. Cells with no column are NA.
+draws_as_arrays <- function(draws, layout) {
+  empty <- array(NA_real_, layout$dim)
+  if (length(layout$dim) == 1) empty <- as.vector(empty)
+  values <- t(draws[, layout$columns, drop = FALSE])
+  lapply(seq_len(ncol(values)), function(draw) `[<-`(empty, layout$cells, values[, draw]))
 }

@@ -22,35 +22,6 @@ unconverged <- function(table, rhat = 1.01, ess = 400) {
   (table[, "rhat"] > rhat | table[, "ess_bulk"] < ess | table[, "ess_tail"] < ess) %in% TRUE
 }
 
-# The indices of the columns that `variables` names. "b" stands for b[1], b[2] and so on.
-select_columns <- function(fit, variables, name = "variables") {
-  columns <- colnames(fit[[1]])
-  if (is.null(variables)) {
-    return(seq_along(columns))
-  }
-  if (is.numeric(variables) && length(variables) > 0 && all(variables %in% seq_along(columns))) {
-    return(unique(variables))
-  }
-  if (!is.character(variables) || length(variables) == 0) {
-    abort_argument(name, "the names or numbers of some of the fit's columns", variables)
-  }
-  match_columns(variables, columns)
-}
-
-match_columns <- function(variables, columns) {
-  stems <- column_stems(columns)
-  found <- as.list(match(variables, columns))
-  for (i in which(is.na(found))) {
-    found[[i]] <- which(stems == variables[i] | columns == gsub(" ", "", variables[i]))
-    if (length(found[[i]]) == 0) {
-      abort("The fit has no `", variables[i], "`. It has ", list_quoted(unique(stems), 20), ".")
-    }
-  }
-  unique(unlist(found))
-}
-
-column_stems <- function(columns) sub("\\[[0-9,]+\\]$", "", columns)
-
 # Sentences on what is wrong with the draws that `table` summarises, and what to try.
 convergence_problems <- function(table, fit) {
   rows <- coda::niter(fit)

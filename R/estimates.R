@@ -57,6 +57,12 @@ stack_chains <- function(fit, columns = TRUE) {
   do.call(rbind, lapply(fit, .subset, seq_len(nrow(fit[[1]])), columns, drop = FALSE))
 }
 
+# At most `most` of the `rows`, evenly spaced and ending with the last.
+spaced_rows <- function(rows, most) {
+  count <- min(rows, most)
+  ceiling(seq_len(count) * as.double(rows) / count)
+}
+
 estimated_draws <- function(fit, parm) {
   if (inherits(fit, "gibbsr_regression")) parm <- parm %||% seq_along(fit_sampler(fit)$prior_sd)
   stack_chains(fit, select_columns(fit, parm, "parm"))

@@ -33,26 +33,6 @@ draws_by_variable <- function(fit, variables = NULL, by_chain = FALSE) {
   lapply(layouts, gather_variable, chains, as_flag(by_chain, "by_chain"))
 }
 
-# For each variable: its `columns`, its `dim` (empty for a scalar), and the `cells` that they fill.
-variable_layouts <- function(columns) {
-  stems <- sub("^(.+)\\[[1-9][0-9]*(, ?[1-9][0-9]*)*\\]$", "\\1", columns)
-  indices <- strsplit(substr(columns, nchar(stems) + 2, nchar(columns) - 1), ",", fixed = TRUE)
-  # Columns that share a stem but not a number of indices are no array. Each stands alone.
-  ranks <- lengths(indices)
-  mixed <- stems %in% stems[ranks != ranks[match(stems, stems)]]
-  stems[mixed] <- columns[mixed]
-  ranks[mixed] <- 0
-  lapply(split(seq_along(columns), factor(stems, unique(stems))), function(members) {
-    if (ranks[members[1]] == 0) {
-      return(list(columns = members[1], dim = integer(), cells = 1))
-    }
-    index <- matrix(as.double(unlist(indices[members])), ncol = length(members))
-    dim <- apply(index, 1, max)
-    strides <- cumprod(c(1, dim))[seq_along(dim)]
-    list(columns = members, dim = dim, cells = colSums((index - 1) * strides) + 1)
-  })
-}
-
 gather_variable <- function(layout, chains, by_chain) {
   rows <- nrow(chains[[1]])
   draws <- array(NA_real_, c(rows, length(chains), prod(layout$dim)))

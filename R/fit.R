@@ -26,7 +26,7 @@ new_fit <- function(trail, sampler, schedule, seed, class, model) {
   )
   attr(fit, "gibbsr") <- list(
     format = fit_format, sampler = portable_sampler(sampler), model = model, settings = settings,
-    chains = chains, columns = trail$columns, stored = ncol(fit[[1]]), details = trail$details,
+    chains = chains, columns = trail$columns, stored = ncol(fit[[1]]),
     ending = describe_ending(trail, rows)
   )
   class(fit) <- c(class, "gibbsr_fit", "mcmc.list")
@@ -55,18 +55,12 @@ fit_core <- function(fit) attr(fit, "gibbsr", exact = TRUE)
 fit_sampler <- function(fit) fit_core(fit)$sampler
 fit_model <- function(fit) fit_core(fit)$model
 fit_settings <- function(fit) fit_core(fit)$settings
-fit_details <- function(fit) fit_core(fit)$details
 fit_ending <- function(fit) fit_core(fit)$ending
 fit_states <- function(fit) lapply(fit_core(fit)$chains, `[[`, "state")
 fit_reports <- function(fit) lapply(fit_core(fit)$chains, `[[`, "report")
 
 `fit_model<-` <- function(fit, value) {
   attr(fit, "gibbsr")$model <- value
-  fit
-}
-
-`fit_sampler<-` <- function(fit, value) {
-  attr(fit, "gibbsr")$sampler <- value
   fit
 }
 

@@ -182,7 +182,7 @@ prediction_cases.gibbsr_changepoint <- function(fit, newdata = NULL) {
   periods <- fit_model(fit)
   if (!is.null(newdata)) {
     if (!is.list(newdata) || inherits(newdata, "POSIXlt")) newdata <- list(time = newdata)
-    if (length(newdata) == 1) names(newdata) <- "time"
+    if (length(newdata) == 1 && !identical(names(newdata), "exposure")) names(newdata) <- "time"
     if (is.null(newdata[["time"]])) abort("`newdata` must have a column `time`.")
     time <- as_times(newdata[["time"]], "newdata$time")
     if (!identical(oldClass(time), oldClass(periods$time))) {

@@ -140,19 +140,6 @@ fix_summaries <- function(call, data, home) {
   call
 }
 
-# An environment with those of `names` that are defined between `home` and the workspace or package.
-local_copies <- function(names, home) {
-  top <- topenv(home)
-  copies <- new.env(parent = top)
-  while (!identical(home, top) && !identical(home, emptyenv())) {
-    found <- intersect(names, names(home))
-    for (name in found) try(copies[[name]] <- get(name, home), silent = TRUE)
-    names <- setdiff(names, found)
-    home <- parent.env(home)
-  }
-  copies
-}
-
 frame_design <- function(frame, contrasts) {
   design <- withCallingHandlers(
     stats::model.matrix(attr(frame, "terms"), frame, contrasts),

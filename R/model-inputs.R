@@ -38,18 +38,6 @@ check_varies <- function(y, name) {
   }
 }
 
-# "a, b, c and 4 more"
-list_some <- function(names, most = 5) {
-  if (length(names) <= most) {
-    return(toString(names))
-  }
-  paste(toString(names[seq_len(most - 1)]), "and", in_full(length(names) - most + 1), "more")
-}
-
-list_quoted <- function(names, most = 8) list_some(paste0("`", names, "`"), most)
-
-count_of <- function(count, noun) paste0(in_full(count), " ", noun, if (count != 1) "s")
-
 # A value for each of `columns` from one value, one each in order, or some by name. Those that are
 # not named get `rest`.
 spread_over <- function(x, columns, name, rest = NULL) {

@@ -30,9 +30,6 @@ bugs_observations <- function(x) {
   values
 }
 
-# A node may be a range of cells, such as `y[3,1:2]`.
-node_variable <- function(nodes) sub("\\[.*", "", nodes)
-
 nodes_of <- function(nodes, variables) {
   if (is.null(variables)) {
     return(TRUE)

@@ -128,8 +128,6 @@ empty_panel <- function(name, reason) {
   graphics::text(0.5, 0.5, reason, col = "grey40")
 }
 
-spaced_rows <- function(rows, most) unique(round(seq(1, rows, length.out = min(rows, most))))
-
 trace_panel <- function(draws, name, fit, ...) {
   rows <- spaced_rows(nrow(draws), 10000)
   sweeps <- stats::time(fit[[1]])[rows]

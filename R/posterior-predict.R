@@ -44,8 +44,7 @@ posterior_predict.gibbsr_fit <- function(object, variables = NULL, ndraws = NULL
   if (...length() > 0) abort_unused(...names())
   chains <- coda::as.mcmc.list(object)
   total <- coda::niter(chains) * length(chains)
-  ndraws <- min(total, as_count(ndraws %||% total, "ndraws", min = 1))
-  rows <- round(seq(1, total, length.out = ndraws))
+  rows <- spaced_rows(total, as_count(ndraws %||% total, "ndraws", min = 1))
   if (is_bugs_fit(object)) {
     return(monitor_observations(object, ".replicate", variables)[rows, , drop = FALSE])
   }

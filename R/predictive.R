@@ -154,7 +154,7 @@ summarise_cases <- function(fit, cases, linear, interval, probs) {
   draws <- stack_chains(fit)
   count <- length(cases$weights)
   used <- min(nrow(draws), max(1000, 1e8 %/% max(count, 1)))
-  draws <- draws[round(seq(1, nrow(draws), length.out = used)), , drop = FALSE]
+  draws <- draws[spaced_rows(nrow(draws), used), , drop = FALSE]
   noise <- stats::qnorm(stats::ppoints(used))[sample.int(used)]
   summarise <- function(batch) {
     cases <- lapply(cases, function(x) if (is.matrix(x)) x[batch, , drop = FALSE] else x[batch])

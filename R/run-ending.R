@@ -68,8 +68,6 @@ name_chains <- function(numbers, word = "chain") {
   paste0(word, if (length(numbers) > 1) "s", " ", toString(numbers, width = 60))
 }
 
-in_full <- function(count) format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
-
 rescued <- new.env(parent = emptyenv())
 
 keep_as_last_fit <- function(fit) assign("fit", fit, envir = rescued)

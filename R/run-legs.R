@@ -90,7 +90,6 @@ run_leg <- function(sampler, trail, schedule, cores, bar, end = schedule$end, se
   trail$ending <- if (refused) "refused" else outcome$ending
   trail$retuned <- isTRUE(trail$retuned) || any(unlist(lapply(outcome$chains, `[[`, "retuned")))
   trail$columns <- outcome$columns %||% trail$columns
-  trail$details <- outcome$details %||% trail$details
   trail
 }
 
@@ -105,7 +104,6 @@ run_here <- function(sampler, chains, job, progress = NULL) {
     seeds = vapply(chains, `[[`, 0, "seed"),
     states = lapply(chains, `[[`, "state"),
     columns = sampler[["columns"]],
-    running = sampler[["running"]] %||% 0,
     cores = job$cores,
     seconds = job$seconds,
     progress = progress,

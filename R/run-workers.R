@@ -162,7 +162,6 @@ merge_outcomes <- function(outcomes) {
   list(
     chains = do.call(c, field("chains")),
     ending = intersect(c("interrupted", "time", "finished"), unlist(field("ending")))[1],
-    columns = field("columns")[1][[1]],
-    details = field("details")[1][[1]]
+    columns = field("columns")[1][[1]]
   )
 }

@@ -44,3 +44,11 @@ test_that("with a checkpoint the rounds are the same, and are not made again", {
   run <- function(...) suppressMessages(correlated_normal(draws = 50, until = converged(), ...))
   for (attempt in 1:2) expect_identical(run(checkpoint = path), run())
 })
+
+test_that("a column that can never be judged ends the run at once, by name", {
+  model <- "model { m ~ dnorm(0, 1)  y ~ dnorm(m, 1)  r <- 1 / step(m) }"
+  run <- function(...) gibbs(model, list(y = 1), c("m", "r"), seed = 1, until = converged(...))
+  expect_warning(fit <- run(), "infinite or NaN.* in r:", class = "gibbsr_not_converged")
+  expect_equal(coda::niter(fit), 2000)
+  expect_message(run(variables = "m"), "converged")
+})

@@ -78,3 +78,9 @@ test_that("a predictor centred in the formula keeps its centre for new data", {
   fit <- gibbs_lm(price ~ I((age - mean(age)) / sd(age)), houses, subset = age > 7, draws = 50)
   expect_equal(predict(fit, houses[names(fitted(fit))[1:2], ]), fitted(fit)[1:2])
 })
+
+test_that("an exposure alone is not taken for the time", {
+  fit <- gibbs_changepoint(coal$disasters, coal$year, draws = 50, seed = 1)
+  expect_mentions(predict(fit, data.frame(exposure = 2)), "column `time`")
+  expect_equal(predict(fit, data.frame(year = 1900)), predict(fit, 1900))
+})

@@ -29,7 +29,7 @@ test_that("fits resume in a new process, after the model's file has gone", {
 test_that("a fit made under another plan keeps its draws and goes on with the same posterior", {
   for (sampler in bugs_kinds) {
     fit <- sampler(draws = 10, warmup = 300, chains = 2, seed = 1, disable = "all")
-    fit_sampler(fit)$disable <- NULL
+    attr(fit, "gibbsr")$sampler$disable <- NULL
     expect_message(longer <- resume(fit, 2000), "warmed up again")
     expect_continues(longer, fit, sampler)
   }

@@ -1,15 +1,14 @@
 //! The bridge to R. No other crate knows that R exists.
 
-pub mod guard;
-pub mod run;
-pub mod values;
-
 mod bugs_engine;
 mod callbacks;
 mod checkpoint;
 mod diagnostics;
+mod guard;
 mod numerics;
 mod ready_made;
+mod run;
+mod values;
 
 use extendr_api::prelude::*;
 

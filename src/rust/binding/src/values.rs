@@ -77,10 +77,6 @@ impl Fields {
         self.read(name, "a raw vector", Robj::as_raw_slice)
     }
 
-    pub fn list(&self, name: &str) -> Result<Self, Failure> {
-        self.read(name, "a list", |value| Self::new(value).ok())
-    }
-
     /// The elements of an inner list, named or not.
     pub fn items(&self, name: &str) -> Result<Vec<Robj>, Failure> {
         self.read(name, "a list", |value| {

@@ -1,5 +1,7 @@
 //! Calls the user's R functions, and asks R to word whatever goes wrong in them.
 
+use super::r_api::{CAR, CDR, INTEGER, REAL, TYPEOF, XLENGTH};
+use super::r_api::{Rf_cons, Rf_eval, Rf_isFactor, Rf_lcons, Rf_protect, Rf_unprotect};
 use super::shield::Shield;
 use super::state::{Candidate, State};
 use crate::values::Fields;
@@ -7,26 +9,6 @@ use extendr_api::{GetSexp, Language, Robj, SEXP, list};
 use mcmc::Failure;
 use std::cell::Cell;
 use std::ffi::c_int;
-
-#[allow(
-    improper_ctypes,
-    clashing_extern_declarations,
-    reason = "a SEXP is an opaque pointer"
-)]
-unsafe extern "C" {
-    fn CAR(call: SEXP) -> SEXP;
-    fn CDR(call: SEXP) -> SEXP;
-    fn INTEGER(vector: SEXP) -> *mut c_int;
-    fn REAL(vector: SEXP) -> *mut f64;
-    fn Rf_cons(head: SEXP, tail: SEXP) -> SEXP;
-    fn Rf_eval(call: SEXP, scope: SEXP) -> SEXP;
-    fn Rf_isFactor(value: SEXP) -> c_int;
-    fn Rf_lcons(function: SEXP, arguments: SEXP) -> SEXP;
-    fn Rf_protect(value: SEXP) -> SEXP;
-    fn Rf_unprotect(count: c_int);
-    fn TYPEOF(value: SEXP) -> c_int;
-    fn XLENGTH(vector: SEXP) -> isize;
-}
 
 const LOGICAL: c_int = 10;
 const INTEGERS: c_int = 13;

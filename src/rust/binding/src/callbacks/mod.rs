@@ -2,6 +2,7 @@
 
 mod chain;
 mod host;
+mod r_api;
 mod shield;
 mod state;
 mod step;

@@ -1,18 +1,10 @@
 //! A chain's values, and the R objects that show them to the user's functions.
 
+use super::r_api::{REAL, Rf_protect, Rf_shallow_duplicate, Rf_unprotect, SET_VECTOR_ELT};
 use crate::values::Fields;
 use extendr_api::{GetSexp, Length, List, Robj, SEXP};
 use mcmc::Failure;
 use std::ops::Range;
-
-#[allow(improper_ctypes, reason = "a SEXP is an opaque pointer")]
-unsafe extern "C" {
-    fn REAL(vector: SEXP) -> *mut f64;
-    fn Rf_protect(value: SEXP) -> SEXP;
-    fn Rf_shallow_duplicate(value: SEXP) -> SEXP;
-    fn Rf_unprotect(count: std::ffi::c_int);
-    fn SET_VECTOR_ELT(list: SEXP, index: isize, value: SEXP) -> SEXP;
-}
 
 /// What to show in the place of one block.
 #[derive(Clone, Copy)]

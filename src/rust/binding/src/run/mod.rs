@@ -43,7 +43,7 @@ impl Job {
                 end: fields.count("end")? as u64,
             },
             columns: fields.get("columns").unwrap_or_default(),
-            running: fields.count("running")?,
+            running: 0,
             ending: Cell::new(Ending::Finished),
             runner: OnceCell::new(),
             fields,
