@@ -24,6 +24,7 @@ mod validate;
 mod value;
 
 pub use value::format_number;
+pub(crate) use value::same_shape;
 
 use crate::algebra::{Graph, Scalar};
 use crate::data::{Array, Data};

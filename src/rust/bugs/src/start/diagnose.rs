@@ -40,7 +40,9 @@ pub(super) fn impossible_start(
 /// The first factor whose density is not finite, and that fact in words.
 fn first_impossible(
     model: &Model,
-    Candidate { mut values, state }: Candidate,
+    Candidate {
+        mut values, state, ..
+    }: Candidate,
 ) -> Option<(usize, String)> {
     let (
         Model {

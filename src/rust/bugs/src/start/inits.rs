@@ -1,6 +1,6 @@
 //! Checks the user's starting values, and files them by slot.
 
-use crate::compile::format_number;
+use crate::compile::{format_number, same_shape};
 use crate::data::Data;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::law::Law;
@@ -93,11 +93,8 @@ pub fn read_inits(model: &Model, inits: &Data) -> Result<Vec<f64>, Diagnostic> {
 }
 
 fn check_shape(variable: &Variable, dims: &[usize]) -> Result<(), Diagnostic> {
-    let long = |dims: &[usize]| -> Vec<usize> {
-        dims.iter().copied().filter(|&extent| extent != 1).collect()
-    };
     let is_flat = dims.len() == 1 && dims[0] == variable.roles.len();
-    if is_flat || long(dims) == long(&variable.dims) {
+    if is_flat || same_shape(dims, &variable.dims) {
         return Ok(());
     }
     let words = |dims: &[usize]| {

@@ -1,0 +1,132 @@
+//! Guesses at a start, and the one that lies a safe way from ordinary values.
+
+use crate::algebra::{Evaluator, Id};
+use crate::law::Law;
+use crate::model::Model;
+use crate::network::Statement;
+use crate::plan::Fate;
+use crate::plan::guess::{Style, guess, invert};
+use distributions::Family;
+use distributions::draw::standard_normal;
+use mcmc::Generator;
+
+/// Each spread is this share of the one before.
+const SHRINKAGE: f64 = 0.1;
+const MOST_SHRINKINGS: usize = 16;
+/// The log density that a guess may lose, for each factor, by leaving the centre.
+const LOSS_A_FACTOR: f64 = 10.0;
+
+/// A guess on the model's scale and as a state, with its log density.
+pub(super) struct Candidate {
+    pub values: Vec<f64>,
+    pub state: Vec<f64>,
+    pub density: f64,
+}
+
+pub(super) struct Guesser<'a> {
+    model: &'a Model,
+    /// A value or NaN for each latent.
+    given: &'a [f64],
+    evaluator: Evaluator,
+}
+
+/// Whether draws from this prior may be absurd: effects in the thousands, or precisions of 1e-300.
+fn is_wild(prior: Statement) -> bool {
+    use Family::{DoubleExponential, Gamma, LogNormal, Logistic, Normal, StudentT};
+    match prior.law {
+        Law::Univariate(DoubleExponential | LogNormal | Logistic | Normal | StudentT) => true,
+        Law::Univariate(Gamma) => prior.parameters[0].value().is_none_or(|shape| shape < 0.5),
+        law => matches!(law, Law::MvNormal | Law::MvNormalCovariance | Law::MvT),
+    }
+}
+
+impl<'a> Guesser<'a> {
+    pub fn new(model: &'a Model, given: &'a [f64]) -> Self {
+        let evaluator = Evaluator::default();
+        Self {
+            model,
+            given,
+            evaluator,
+        }
+    }
+
+    pub fn density(&mut self, state: &[f64]) -> f64 {
+        let potential = &self.model.plan.potential;
+        self.evaluator.forget();
+        let term =
+            |&(id, by): &(Id, f64)| by * self.evaluator.value(&self.model.graph, state, id.into());
+        potential.constant + potential.terms.iter().map(term).sum::<f64>()
+    }
+
+    pub fn guess(&mut self, style: Style, rng: &mut Generator) -> Candidate {
+        self.complete(self.given.to_vec(), style, rng)
+    }
+
+    /// Steps away from ordinary values, but only as far as the density stays moderate on both sides.
+    /// A longer step times a wide covariate lands on a cliff or a plateau, where no sampler moves.
+    pub fn near_centre(&mut self, rng: &mut Generator) -> Option<Candidate> {
+        let direction = rng.clone();
+        let centre = self.guess(Style::Tame(0.0), rng).density;
+        if !centre.is_finite() {
+            return None;
+        }
+        let factors = self.model.network.factors.list.len() as f64;
+        let floor = centre - centre.abs() - LOSS_A_FACTOR * factors;
+        let spreads = std::iter::successors(Some(1.0), |spread| Some(spread * SHRINKAGE));
+        spreads.take(MOST_SHRINKINGS).find_map(|spread: f64| {
+            let mut side = |spread| {
+                Some(self.guess(Style::Tame(spread), &mut direction.clone()))
+                    .filter(|side| side.density.is_finite() && side.density > floor)
+            };
+            side(-spread).and_then(|_| side(spread))
+        })
+    }
+
+    /// Draws from the priors that say something of scale, and keeps the rest of `tame`.
+    pub fn with_prior_scales(&mut self, tame: &Candidate, rng: &mut Generator) -> Candidate {
+        let kept = self.given.iter().enumerate().map(|(slot, &given)| {
+            if is_wild(self.model.network.statement_of(slot)) {
+                tame.values[slot]
+            } else {
+                given
+            }
+        });
+        self.complete(kept.collect(), Style::Prior, rng)
+    }
+
+    fn complete(&mut self, mut values: Vec<f64>, style: Style, rng: &mut Generator) -> Candidate {
+        let Model {
+            graph,
+            network,
+            plan,
+            ..
+        } = self.model;
+        values.push(0.0);
+        guess(graph, network, &plan.unknowns, style, rng, &mut values);
+        let mut state = values.clone();
+        invert(graph, &plan.unconstraining, &mut state);
+        invert(graph, &plan.whitening.inverses, &mut state);
+        let spread = if let Style::Tame(spread) = style {
+            spread
+        } else {
+            1.0
+        };
+        for (slot, (given, centre)) in self.given.iter().zip(&plan.whitening.centre).enumerate() {
+            // The standardisation is made for the neighbourhood of its centre.
+            let unknown = plan.unknowns[slot];
+            if given.is_nan() && !unknown.is_discrete && centre.is_finite() {
+                let spread = if unknown.fate == Fate::Whitened {
+                    spread.abs().sqrt().copysign(spread)
+                } else {
+                    0.5 * spread
+                };
+                state[slot] = centre + spread * standard_normal(rng);
+            }
+        }
+        Candidate {
+            values,
+            density: self.density(&state),
+            state,
+        }
+    }
+}
