@@ -122,8 +122,10 @@ test_that("a node sampled by its density has the distribution of one that is sim
     text <- paste(node_for(row), "~", row$usage)
     # An observed child that says next to nothing keeps the node from being simulated.
     informed <- paste(text, "\n y ~ dnorm(sin(sum(out)), 1e-12)")
+    # The half-t scales mix slowly, and a short run would understate its own error.
+    draws <- if (startsWith(row$usage, "dscaled.wishart")) 40000 else 4000
     expect_same_distribution(
-      gibbsr_draws(informed, language_values, "out", draws = 4000, warmup = 500),
+      gibbsr_draws(informed, language_values, "out", draws = draws, warmup = 500),
       gibbsr_draws(text, language_values, "out", draws = 4000), text
     )
   }
@@ -145,7 +147,7 @@ test_that("precedence, indexing and edge cases are those of JAGS", {
     "dim(B[1, ])", "length(B[, 2])", "ifelse(u > 0, w, 0)", "prod(u, w)", "sd(A)", "inprod(A, A)",
     "interp.lin(9, cutpoints, w)", "dinterval(0.4, cutpoints)", "dround(1250, -2)", "dsum(u, w)",
     "dround(0.35, 1)", "1.E+3 + .5", "logdensity.interval(2, x, cutpoints)",
-    "logdensity.round(1, 1.2, 0)"
+    "logdensity.round(1, 1.2, 0)", "logdensity.norm(u, w, 2)"
   )
   for (expression in expressions) {
     expect_equal(
@@ -153,4 +155,10 @@ test_that("precedence, indexing and edge cases are those of JAGS", {
       label = expression
     )
   }
+})
+
+test_that("a range as an index has WinBUGS's meaning only where that of JAGS is impossible", {
+  expect_equal(value_in(gibbsr_draws, "w[1:d-1]"), language_values$w[1:2])
+  expect_equal(value_in(gibbsr_draws, "w[2:d-1]"), value_in(jags_draws, "w[2:d-1]"))
+  expect_mentions(value_in(gibbsr_draws, "w[(1:d)-1]"), "index is 0")
 })

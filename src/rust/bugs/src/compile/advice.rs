@@ -29,7 +29,6 @@ pub fn for_function(name: &str) -> Option<String> {
         "pnorm" => "`phi(x)` for the standard normal",
         "qlogis" => "`logit(p)`",
         "qnorm" => "`probit(p)` for the standard normal",
-        "ranked" => "`s <- sort(x)`, and then `s[k]`",
         "seq" | "seq_along" | "seq_len" => "a range, such as `1:length(x)`",
         "solve" => "`inverse(A)`",
         "var" => "`sd(x)^2`",
@@ -69,7 +68,7 @@ pub fn for_distribution(name: &str) -> Option<String> {
             "a proper CAR as `dmnorm(zeros, tau * (D - rho * W))`, for the adjacency matrix `W` \
              and the diagonal matrix `D` of its row sums"
         }
-        _ if look_up(name).is_some() => {
+        _ if look_up(name, 0).is_some() => {
             return Some(format!(
                 "`{name}` is a function, and a formula follows `<-`."
             ));

@@ -118,10 +118,25 @@ impl<'a> Compiler<'a> {
             names[0]
         );
         let error = Diagnostic::new(message).at(self.relation_of(path[0]).span);
+        let is_observation = |&at: &u32| {
+            let relation = self.relation_of(at);
+            relation.definition.stochastic().is_some()
+                && self.tables[relation.target.variable].data.is_some()
+        };
+        let help = if path.iter().any(is_observation) {
+            "Observations count as nodes too. Compute a summary of them, such as `mean(y)`, in R or in a `data` block."
+        } else {
+            "No node may depend on itself. Relations are definitions, not assignments made in order."
+        };
         let others = shown.iter().zip(&names).skip(1).take(4);
         others
-            .fold(error, |error, (&at, name)| error.also(self.relation_of(at).span, format!("{name} is defined here:")))
-            .help("No node may depend on itself. Relations are definitions, not assignments made in order.")
+            .fold(error, |error, (&at, name)| {
+                error.also(
+                    self.relation_of(at).span,
+                    format!("{name} is defined here:"),
+                )
+            })
+            .help(help)
     }
 
     fn target_name(&mut self, instance: u32) -> String {

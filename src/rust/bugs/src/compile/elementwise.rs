@@ -92,11 +92,12 @@ pub fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
             let rounded = round_to_even(graph, scaled);
             graph.divide(rounded, scale)
         }
-        Elementwise::Density(family)
+        Elementwise::Density(family) | Elementwise::LogDensity(family)
             if Scalar::values(&x[1..]).is_some_and(|known| family.check(&known).is_err()) =>
         {
             Scalar::NAN
         }
+        Elementwise::LogDensity(family) => graph.call(Routine::LogDensity(family), x)[0],
         Elementwise::Density(family) => {
             let log = graph.call(Routine::LogDensity(family), x)[0];
             graph.unary(Unary::Exp, log)

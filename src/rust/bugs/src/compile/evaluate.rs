@@ -166,7 +166,8 @@ impl Compiler<'_> {
         let subject = self.describe(node);
         let error = match scalar.value() {
             Some(value) => Diagnostic::new(format!(
-                "{role} must be a whole number below 2^31, but {subject} is {}.",
+                "{role} must be a whole number{}, but {subject} is {}.",
+                if value.abs() < 2e9 { "" } else { " below 2^31" },
                 format_number(value)
             )),
             None => Diagnostic::new(format!(

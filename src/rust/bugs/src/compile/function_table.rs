@@ -29,6 +29,7 @@ pub enum Elementwise {
     RoundDigits,
     Step,
     Density(Family),
+    LogDensity(Family),
     Routine(Routine),
 }
 
@@ -50,6 +51,10 @@ pub enum Function {
     Ordering(Routine),
     Product,
     Range,
+    /// WinBUGS's `rank(v, s)`: how many of `v` are at most `v[s]`.
+    RankOf,
+    /// WinBUGS's `ranked(v, s)`: the `s`th smallest of `v`.
+    Ranked,
     Repeat,
     Sd,
     Sum,
@@ -94,6 +99,7 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("ifelse", Function::Elementwise(Elementwise::IfElse), 3),
     ("ilogit", unary(Unary::Ilogit), 1),
     ("inprod", Function::InnerProduct, 2),
+    ("inprod2", Function::InnerProduct, 2),
     ("interp.lin", Function::Interpolate, 3),
     ("inverse", Function::Matrix(Routine::Inverse), 1),
     ("iprobit", unary(Unary::Phi), 1),
@@ -121,6 +127,8 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("probit", unary(Unary::Probit), 1),
     ("prod", Function::Product, 0),
     ("rank", Function::Ordering(Routine::Rank), 1),
+    ("rank", Function::RankOf, 2),
+    ("ranked", Function::Ranked, 2),
     ("rep", Function::Repeat, 2),
     ("round", Function::Elementwise(Elementwise::Round), 1),
     ("sd", Function::Sd, 1),
@@ -149,8 +157,10 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
 }
 
 /// The function of this name, and its number of arguments; zero means one or more.
-pub fn look_up(name: &str) -> Option<(Function, usize)> {
-    if let Some(&(_, function, arguments)) = TABLE.iter().find(|entry| entry.0 == name) {
+/// Of two with one name, it is the one that takes as many as are `given`.
+pub fn look_up(name: &str, given: usize) -> Option<(Function, usize)> {
+    let named = TABLE.iter().filter(|entry| entry.0 == name);
+    if let Some(&(_, function, arguments)) = named.min_by_key(|entry| entry.2 != given) {
         return Some((function, arguments));
     }
     if let Some(stem) = name.strip_prefix("logdensity.") {

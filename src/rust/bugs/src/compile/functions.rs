@@ -145,6 +145,7 @@ impl Compiler<'_> {
             Function::Repeat => return self.repeat(first, &nodes[1]),
             Function::Matrix(routine) => return self.matrix_function(routine, &nodes[0], first),
             Function::Transpose => return self.transpose(&nodes[0], first),
+            Function::RankOf | Function::Ranked => self.by_rank(function, first, &nodes[1])?,
             Function::Sum => graph.total(&all()),
             Function::Product => reduce(graph, Binary::Multiply, all(), 1.0),
             Function::InnerProduct if first.items().len() != last.items().len() => {
@@ -201,19 +202,35 @@ impl Compiler<'_> {
         Ok(Value::Scalar(scalar))
     }
 
+    fn by_rank(&mut self, function: Function, values: &Value, place: &Node) -> Attempt<Scalar> {
+        let (items, number) = (values.items(), self.fixed_number(place, "A rank's place")?);
+        if number < 1 || number as usize > items.len() {
+            let message = format!("There are {} values, but this is {number}.", items.len());
+            return Err(Diagnostic::new(message).at(place.span).into());
+        }
+        let (graph, at) = (&mut self.graph, number as usize - 1);
+        if function == Function::Ranked {
+            return Ok(graph.call(Routine::Sort, items)[at]);
+        }
+        let is_at_most = |&item: &Scalar| graph.binary(Binary::LessOrEqual, item, items[at]);
+        let marks: Vec<Scalar> = items.iter().map(is_at_most).collect();
+        Ok(graph.total(&marks))
+    }
+
     fn log_density(&mut self, law: Law, x: &Node, nodes: &[Node]) -> Attempt<Value> {
         let (value, mut parameters) = (self.evaluate(x)?, Vec::new());
+        if let Law::Univariate(family) = law {
+            let mut arguments = self.evaluate_all(nodes)?;
+            parameters.extend(arguments.iter().flat_map(|each| each.items().first()));
+            if parameters.len() == nodes.len() {
+                self.check_family(family, &parameters, nodes)?;
+            }
+            arguments.insert(0, value);
+            return self.elementwise(Elementwise::LogDensity(family), &arguments);
+        }
         let dims = self.gather_parameters(law, nodes, &mut parameters)?;
         if !same_shape(&dims, value.dims()) {
             return Err(self.wrong_shape(x, "The value", &describe_shape(&dims), &value));
-        }
-        if let Law::Univariate(family) = law {
-            self.check_family(family, &parameters, nodes)?;
-            // The value may be anything here, and only the crate's densities allow for that.
-            parameters.insert(0, value.items()[0]);
-            return Ok(Value::Scalar(
-                self.graph.call(Routine::LogDensity(family), &parameters)[0],
-            ));
         }
         if law.is_observable_function() {
             let graph = &mut self.graph;

@@ -7,6 +7,7 @@ use super::value::{Value, describe_shape, format_number, squeezed, whole_number,
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::Scalar;
 use crate::diagnostic::Diagnostic;
+use crate::law::Law;
 
 /// The indices that an access gives in one dimension, counting from one.
 struct Axis {
@@ -413,19 +414,19 @@ impl Compiler<'_> {
     /// The shape of an expression. As far as can be, its variables' cells need not be defined for this.
     pub(super) fn shape_of(&mut self, node: &Node) -> Attempt<Vec<usize>> {
         use Function::{ElementSum, Elementwise, Extreme, InnerProduct, Interpolate, Interval};
-        use Function::{LogDensity, Mean, Product, Sd, Sum};
+        use Function::{LogDensity, Mean, Product, RankOf, Ranked, Sd, Sum};
         self.deeper(node, |compiler| match &node.kind {
             Kind::Read(access) => {
                 compiler.declare(access.variable, Some(access.span))?;
                 Ok(compiler.axes(access, None)?.iter().map(Axis::len).collect())
             }
-            Kind::Call(Elementwise(_) | ElementSum, operands) => {
+            Kind::Call(Elementwise(_) | ElementSum | LogDensity(Law::Univariate(_)), operands) => {
                 compiler.widest_shape(operands.iter())
             }
             Kind::Sum(terms) => compiler.widest_shape(terms.iter().map(|term| &term.1)),
             Kind::Call(
                 Extreme(_) | InnerProduct | Interpolate | Interval | LogDensity(_) | Mean | Product
-                | Sd | Sum,
+                | RankOf | Ranked | Sd | Sum,
                 _,
             ) => Ok(vec![1]),
             _ => Ok(compiler.evaluate(node)?.dims().to_vec()),

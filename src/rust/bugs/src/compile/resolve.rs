@@ -395,7 +395,7 @@ impl Resolver {
                 arguments,
             } => {
                 let help = || advice::for_function(&name.text);
-                let (function, wanted) = look_up(&name.text)
+                let (function, wanted) = look_up(&name.text, arguments.len())
                     .ok_or_else(|| unknown("function", name, function_names(), help()))?;
                 if arguments.is_empty() || (wanted > 0 && arguments.len() != wanted) {
                     let wanted = if wanted == 0 {

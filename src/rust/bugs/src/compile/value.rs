@@ -82,7 +82,7 @@ pub fn format_number(value: f64) -> String {
         size if size.is_nan() => "NaN".into(),
         f64::INFINITY => if value > 0.0 { "Inf" } else { "-Inf" }.into(),
         size if size != 0.0 && !(1e-5..1e15).contains(&size) => format!("{value:e}"),
-        _ => value.to_string(),
+        _ => format!("{value:.14e}").parse().unwrap_or(value).to_string(),
     }
 }
 

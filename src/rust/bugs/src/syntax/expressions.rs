@@ -45,6 +45,26 @@ fn operator(kind: Kind) -> Option<(Operator, Level)> {
     })
 }
 
+/// As an index, `1:k-1` is WinBUGS's `1:(k-1)`. JAGS's reading would start at 0, and so always fail.
+fn shorten_range(index: &mut Expr) {
+    let ExprKind::Sum(terms) = &mut index.kind else {
+        return;
+    };
+    let [(_, range), (true, less)] = &mut terms[..] else {
+        return;
+    };
+    if let ExprKind::Binary(Operator::Range, first, last) = &mut range.kind
+        && (&first.kind, first.span.start) == (&ExprKind::Number(1.0), range.span.start)
+        && matches!(less.kind, ExprKind::Number(1.0..))
+    {
+        **last = Expr {
+            span: last.span.to(less.span),
+            kind: ExprKind::Sum(vec![(false, (**last).clone()), (true, less.clone())]),
+        };
+        index.kind = range.kind.clone();
+    }
+}
+
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Result<Expr, Diagnostic> {
         self.tighter_than(Level::Whole)
@@ -63,6 +83,7 @@ impl Parser<'_> {
         let mut indices = Vec::new();
         if self.tokens.eat("[") {
             indices = self.separated(self.tokens.previous, "]", Self::optional_expression)?;
+            indices.iter_mut().flatten().for_each(shorten_range);
         }
         if self.tokens.is("[") {
             return Err(
