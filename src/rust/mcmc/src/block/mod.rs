@@ -25,7 +25,6 @@ use stored::stored;
 
 /// The most coordinates that get a dense metric and a transport.
 const MAX_DENSE: usize = 64;
-const MAX_DEPTH: usize = 10;
 
 /// What the caller knows about a target.
 #[derive(Clone, Copy, Debug)]
@@ -252,7 +251,7 @@ impl BlockKernel {
                 independence::update(walker, transport, tuning.defence)?;
             }
             if is_due(tuning.schedule.rotation, index) {
-                rotation::update(walker, transport, tuning.rotation_step)?;
+                rotation::update(walker, transport, tuning.rotation_step, true)?;
             }
         }
         if !is_due(tuning.schedule.local, index) {
@@ -260,19 +259,17 @@ impl BlockKernel {
         }
         if tuning.uses_nuts {
             let step = tuning.step * (-tuning.step_spread * uniform(walker.rng)).exp();
-            let outcome = nuts::update(walker, tree, &tuning.metric, step, MAX_DEPTH)?;
             // An untuned step is often too long by design, which says nothing about the target.
-            *divergences += usize::from(outcome.diverged && tuning.step_spread == 0.0);
+            let (is_tuned, mut limits) = (tuning.step_spread == 0.0, nuts::Limits::FULL);
+            if !is_tuned {
+                limits.halvings = 0;
+            }
+            let outcome = nuts::update(walker, tree, &tuning.metric, step, limits)?;
+            *divergences += usize::from(outcome.diverged && is_tuned);
         } else {
             slice::update(walker, &tuning.metric, &tuning.widths, |_, _| {})?;
         }
         Ok(())
-    }
-
-    /// Drops what is cached about the position, after the caller has changed it.
-    pub fn forget(&mut self) {
-        self.state.known.forget_target();
-        self.state.known.forget_transport();
     }
 
     /// How many NUTS trajectories have diverged since warm-up.
@@ -281,7 +278,8 @@ impl BlockKernel {
     }
 
     /// The name of the move that runs at every sweep.
-    pub fn method(&self) -> &'static str {
+    #[cfg(test)]
+    fn method(&self) -> &'static str {
         let Tuning {
             schedule,
             uses_nuts,

@@ -3,7 +3,7 @@
 use crate::block::stored::stored;
 use crate::block::{Schedule, Shape};
 
-/// The effective draws that one NUTS or slice move is taken to give, in the bulk or tail.
+/// The most effective draws that one NUTS or slice move is taken to give, in the bulk or tail.
 const LOCAL_WORTH: f64 = 0.5;
 /// The share of a sweep's cost that the safety net may take when nothing seems to stick.
 const NET_SHARE: f64 = 0.06;
@@ -22,10 +22,15 @@ pub struct Prices {
 impl Prices {
     pub fn new(shape: &Shape) -> Self {
         let (all, dense) = (shape.dimension as f64, shape.dense() as f64);
-        let gradient = 2.5 * shape.cost;
+        let (gradient, followers) = (2.5 * shape.cost, shape.standardised as f64);
         Self {
-            proposal: shape.cost + 100.0 + 30.0 * dense + 0.5 * dense * dense + 10.0 * all,
-            kick: gradient + 100.0 + 50.0 * dense + dense * dense + 8.0 * all,
+            proposal: shape.cost
+                + 100.0
+                + 30.0 * dense
+                + 0.5 * dense * dense
+                + 10.0 * all
+                + 4.0 * followers,
+            kick: gradient + 100.0 + 50.0 * dense + dense * dense + 8.0 * all + 6.0 * followers,
             leapfrog: gradient + 200.0 + dense * dense + 12.0 * all,
             slice: shape.cost + 40.0 + dense,
             sweep: shape.cost + 400.0 + 10.0 * all,
@@ -116,18 +121,28 @@ fn best_net(record: &Record, worth: f64, local_cost: f64, prices: &Prices) -> (f
         .unwrap_or((0.0, 1))
 }
 
+/// How often a rotation backs up independence proposals, to free the chain from a state they cannot.
+///
+/// The more proposals fail, the likelier such states are, and the more of the time it may take.
+fn backing_period(records: &Records, prices: &Prices) -> usize {
+    let share = 0.05 + 1.2 * (1.0 - records.independence.acceptance());
+    let cost = records.rotation.cost().max(2.0 * prices.kick) + prices.kick;
+    let period = (cost / (share * prices.cheapest_sweep())).clamp(4.0, 64.0);
+    1 << (period as usize).ilog2()
+}
+
 /// The schedule to use next. While `exploring`, moves that might yet win are kept on trial.
 ///
-/// An accepted rotation is worth a share `rotation_worth` of an independent draw.
+/// The worths are the shares of an independent draw that an accepted rotation and a NUTS move give.
 pub fn choose(
     shape: &Shape,
     records: &Records,
-    rotation_worth: f64,
+    [rotation_worth, nuts_worth]: [f64; 2],
     may_rotate: bool,
     exploring: bool,
 ) -> Schedule {
     let prices = Prices::new(shape);
-    let local = LOCAL_WORTH / (records.local_cost + prices.sweep);
+    let local = LOCAL_WORTH.min(0.75 * nuts_worth) / (records.local_cost + prices.sweep);
     // Independence is marked down, since the stickiest states are the ones least likely to have been seen.
     let worth = (records.independence.acceptance() / 0.7).min(1.0).powi(2);
     let (independence, independence_net) =
@@ -144,7 +159,10 @@ pub fn choose(
 
     if independence > local.max(rotation) {
         let ideal_rotation = 0.6 / (2.0 * prices.kick + prices.sweep);
-        let rotation = trial(may_rotate && ideal_rotation > independence, 4);
+        let rotation = match trial(may_rotate && ideal_rotation > independence, 4) {
+            0 if may_rotate => backing_period(records, &prices),
+            period => period,
+        };
         Schedule {
             independence: 1,
             rotation,

@@ -3,6 +3,7 @@
 mod choice;
 mod design;
 mod fit;
+mod following;
 mod laplace;
 mod marginal;
 mod observe;
@@ -11,6 +12,7 @@ mod regression;
 mod secants;
 mod solver;
 mod step;
+mod tails;
 
 use super::frame::{Metric, Transport};
 use super::moves::independence::Defence;
@@ -20,6 +22,7 @@ use super::{Schedule, Shape, Tuning};
 use crate::Failure;
 use crate::kernels::WidthTuner;
 use choice::{Prices, Records};
+use following::Visits;
 pub use observe::Origin;
 use observe::{Drift, Persistence};
 use pool::Pool;
@@ -56,7 +59,10 @@ pub struct Warmup {
     /// The best guess at the mean of the leading coordinates, if there is one yet.
     centre: Vec<f64>,
     drift: Drift,
+    visits: Visits,
+    /// Over the rotations of this round, and over all NUTS moves, which may be few in a round.
     persistence: Persistence,
+    nuts_persistence: Persistence,
     records: Records,
 }
 stored!(Warmup {
@@ -73,7 +79,9 @@ stored!(Warmup {
     seeking_tails,
     centre,
     drift,
+    visits,
     persistence,
+    nuts_persistence,
     records
 });
 
@@ -84,6 +92,21 @@ fn settling_point(warmup: usize) -> usize {
 
 fn first_step(shape: &Shape) -> f64 {
     (shape.dimension as f64).powf(-0.25)
+}
+
+/// Probing takes a few evaluations for each coordinate, so it waits until they are a small share.
+fn cover_tails(
+    shape: &Shape,
+    tuning: &mut Tuning,
+    walker: &mut Walker,
+    done: usize,
+) -> Result<(), Failure> {
+    match &mut tuning.transport {
+        Some(transport) if shape.fixed && done + 40 >= 10 * shape.leading() => {
+            tails::cover(transport, walker)
+        }
+        _ => Ok(()),
+    }
 }
 
 impl Warmup {
@@ -132,7 +155,9 @@ impl Warmup {
             seeking_tails: true,
             centre,
             drift: Drift::new(shape.dimension),
+            visits: Visits::default(),
             persistence: Persistence::new(shape),
+            nuts_persistence: Persistence::new(shape),
             records: Records::default(),
         };
         this.reset_widths(shape, tuning);
@@ -140,6 +165,7 @@ impl Warmup {
             let order: Vec<usize> = (0..leading).collect();
             let normal = fit::normal_transport(&this.centre, &tuning.metric.lower, &order);
             this.install(shape, tuning, normal, true);
+            cover_tails(shape, tuning, walker, 0)?;
             tuning.schedule = Schedule {
                 independence: shape.independence.into(),
                 rotation: 0,
@@ -203,15 +229,24 @@ impl Warmup {
     }
 
     /// Ends a round, after `done` sweeps in all.
-    fn end_round(&mut self, shape: &Shape, tuning: &mut Tuning, done: usize, warmup: usize) {
+    fn end_round(
+        &mut self,
+        shape: &Shape,
+        tuning: &mut Tuning,
+        walker: &mut Walker,
+        done: usize,
+        warmup: usize,
+    ) -> Result<(), Failure> {
         let settle = settling_point(warmup);
         if self.records.local.tries > 0 {
             self.records.local_cost = self.records.local.cost();
         }
         if done <= settle {
             self.refit_metric(shape, tuning);
-            if shape.is_transported() {
-                self.refit_transport(shape, tuning, done, 4 * done <= warmup);
+            if shape.is_transported()
+                && self.refit_transport(shape, tuning, done, 4 * done <= warmup)
+            {
+                cover_tails(shape, tuning, walker, done)?;
             }
         }
         if tuning.transport.is_some() {
@@ -219,7 +254,7 @@ impl Warmup {
             tuning.schedule = choice::choose(
                 shape,
                 &self.records,
-                self.persistence.worth(),
+                [&self.persistence, &self.nuts_persistence].map(Persistence::worth),
                 may_rotate,
                 done < warmup,
             );
@@ -237,6 +272,7 @@ impl Warmup {
         }
 
         self.plan_round(tuning, done, warmup);
+        Ok(())
     }
 
     fn refit_metric(&mut self, shape: &Shape, tuning: &mut Tuning) {
@@ -259,7 +295,14 @@ impl Warmup {
         self.reset_widths(shape, tuning);
     }
 
-    fn refit_transport(&mut self, shape: &Shape, tuning: &mut Tuning, done: usize, early: bool) {
+    /// Tells whether there is a new transport.
+    fn refit_transport(
+        &mut self,
+        shape: &Shape,
+        tuning: &mut Tuning,
+        done: usize,
+        early: bool,
+    ) -> bool {
         self.pool.close_round(done);
         let record = &self.records.independence;
         let tolerated = if early { 1.9 } else { 1.5 };
@@ -267,13 +310,13 @@ impl Warmup {
             && record.tries >= 24
             && record.repeats(usize::MAX) < tolerated
         {
-            return;
+            return false;
         }
         let sample = self.pool.sample(shape.leading());
         if sample.worth < 10.0
             || (sample.worth < 1.3 * self.transport_worth && sample.worth < 200.0)
         {
-            return;
+            return false;
         }
         self.transport_worth = sample.worth;
         if self.centre.is_empty() {
@@ -289,12 +332,14 @@ impl Warmup {
         } else {
             0.0
         };
-        if let Some(transport) =
+        let Some(transport) =
             fit::fit_transport(sample, &mut self.centre, &tuning.metric.lower, budget)
-        {
-            self.install(shape, tuning, transport, early);
-            self.rotation_step.loosen();
-        }
+        else {
+            return false;
+        };
+        self.install(shape, tuning, transport, early);
+        self.rotation_step.loosen();
+        true
     }
 
     /// A proposal that is too wide in a tail wastes a few draws, but one that is too narrow sticks there.
@@ -308,11 +353,11 @@ impl Warmup {
     ) {
         let (onset, wide_share) = if early { (1.5, 0.1) } else { (2.25, 0.03) };
         let rate = (2.0 / shape.leading() as f64).min(0.5);
-        transport
-            .leading
-            .iter_mut()
-            .for_each(|coordinate| coordinate.warp.widen(onset, rate));
-        (transport.centres, transport.scales) = self.drift.standardised(shape, tuning);
+        for coordinate in &mut transport.leading {
+            coordinate.warp.widen(-1.0, onset, rate);
+            coordinate.warp.widen(1.0, onset, rate);
+        }
+        transport.followers = self.visits.fit(shape.leading(), shape.standardised);
         tuning.transport = Some(transport);
         self.seeking_tails = early;
         tuning.defence = Defence::new(wide_share, shape.leading());

@@ -5,7 +5,7 @@ use super::choice::Prices;
 use crate::Failure;
 use crate::block::moves::{Walker, independence, nuts, rotation, slice};
 use crate::block::stored::stored;
-use crate::block::{MAX_DEPTH, Shape, Tuning, is_due};
+use crate::block::{Shape, Tuning, is_due};
 use distributions::linalg::{axpy, dot};
 
 /// Running means of the position and its gradient.
@@ -44,31 +44,9 @@ impl Drift {
                 .for_each(|(mean, value)| *mean += share * (value - *mean));
         }
     }
-
-    /// Centres and scales for the standardised coordinates.
-    ///
-    /// The mean gradient cancels the noise in the mean position, wholly so for a normal.
-    pub fn standardised(&self, shape: &Shape, tuning: &Tuning) -> (Vec<f64>, Vec<f64>) {
-        if self.count < 20.0 || !tuning.uses_nuts {
-            return (vec![0.0; shape.standardised], vec![1.0; shape.standardised]);
-        }
-        let scales = tuning.metric.scales.clone();
-        let means = self
-            .position
-            .iter()
-            .zip(&self.gradient)
-            .skip(shape.leading());
-        (
-            means
-                .zip(&scales)
-                .map(|((x, slope), scale)| x + scale * scale * slope)
-                .collect(),
-            scales,
-        )
-    }
 }
 
-/// How much of each reference coordinate survives an accepted rotation.
+/// How much of each reference coordinate survives an accepted move.
 #[derive(Clone)]
 pub struct Persistence {
     count: f64,
@@ -101,7 +79,7 @@ impl Persistence {
         }
     }
 
-    /// The effective draws from one accepted rotation, in the slowest coordinate.
+    /// The effective draws from one accepted move, in the slowest coordinate.
     pub fn worth(&self) -> f64 {
         let correlations = self
             .products
@@ -120,6 +98,7 @@ impl Persistence {
 pub struct Origin {
     position: Vec<f64>,
     gradient: Vec<f64>,
+    reference: Vec<f64>,
 }
 
 impl Origin {
@@ -129,17 +108,17 @@ impl Origin {
     }
 }
 
-/// The log density that the transport gives these standardised coordinates.
-fn standardised_density(tuning: &Tuning, values: &[f64]) -> f64 {
-    let Some(transport) = &tuning.transport else {
-        return -0.5 * dot(values, values);
+/// The log density that the transport gives the standardised coordinates, given the leading ones.
+fn followers_density(tuning: &Tuning, walker: &mut Walker, leading: usize) -> f64 {
+    let (values, log_jacobian) = match &tuning.transport {
+        Some(transport) if leading < walker.position.len() => {
+            walker.locate(transport);
+            let log_jacobian = walker.scratch.trace.trail.log_jacobian;
+            (&walker.known.reference[leading..], log_jacobian)
+        }
+        _ => (&walker.position[leading..], 0.0),
     };
-    let lines = transport.centres.iter().zip(&transport.scales);
-    values
-        .iter()
-        .zip(lines)
-        .map(|(x, (centre, scale))| -0.5 * ((x - centre) / scale).powi(2))
-        .sum::<f64>()
+    -0.5 * dot(values, values) - log_jacobian
 }
 
 impl Warmup {
@@ -154,6 +133,8 @@ impl Warmup {
         let prices = Prices::new(shape);
         let leading = shape.leading();
         let mut refreshed = !shape.fixed;
+        // While the frames are poor, most steps would be refined, at great cost.
+        let refines = 4 * index > warmup;
         if let Some(transport) = tuning
             .transport
             .as_ref()
@@ -174,14 +155,18 @@ impl Warmup {
             }
         }
         if is_due(tuning.schedule.rotation, index) {
-            refreshed |= self.rotate(shape, tuning, walker, origin, &prices)?;
+            refreshed |= self.rotate(shape, tuning, walker, origin, &prices, refines)?;
         }
         if is_due(tuning.schedule.local, index) {
             refreshed = true;
             if tuning.uses_nuts {
                 // Short trajectories teach the metric nearly as much as long ones, while it is poor.
-                let max_depth = (5 + 16 * index / warmup.min(400)).min(MAX_DEPTH);
-                self.travel(tuning, walker, (tree, origin), max_depth, &prices)?;
+                let full = nuts::Limits::FULL;
+                let limits = nuts::Limits {
+                    depth: (5 + 16 * index / warmup.min(400)).min(full.depth),
+                    halvings: if refines { full.halvings } else { 0 },
+                };
+                self.travel(tuning, walker, (tree, origin), limits, &prices)?;
             } else {
                 self.slice(shape, tuning, walker, origin, &prices)?;
             }
@@ -190,12 +175,14 @@ impl Warmup {
             self.add_deviation(tuning, walker, origin);
         }
         if refreshed && shape.is_transported() {
-            let density =
-                walker.density()? - standardised_density(tuning, &walker.position[leading..]);
+            let density = walker.density()? - followers_density(tuning, walker, leading);
             self.pool.add_state(&walker.position[..leading], density);
+            if shape.standardised > 0 && walker.known.has_gradient {
+                (self.visits).add(walker.position, &walker.known.gradient[leading..]);
+            }
         }
         if index + 1 >= self.round_end {
-            self.end_round(shape, tuning, index + 1, warmup);
+            self.end_round(shape, tuning, walker, index + 1, warmup)?;
             walker.known.forget_transport();
         }
         Ok(())
@@ -208,13 +195,14 @@ impl Warmup {
         walker: &mut Walker,
         origin: &mut Origin,
         prices: &Prices,
+        refines: bool,
     ) -> Result<bool, Failure> {
         let Some(transport) = &tuning.transport else {
             return Ok(false);
         };
         walker.density_and_gradient()?;
         origin.mark(walker);
-        let outcome = rotation::update(walker, transport, tuning.rotation_step)?;
+        let outcome = rotation::update(walker, transport, tuning.rotation_step, refines)?;
         let gradients = outcome.gradients + usize::from(!shape.fixed);
         self.records
             .rotation
@@ -234,18 +222,26 @@ impl Warmup {
         tuning: &mut Tuning,
         walker: &mut Walker,
         (tree, origin): (&mut nuts::Tree, &mut Origin),
-        max_depth: usize,
+        limits: nuts::Limits,
         prices: &Prices,
     ) -> Result<(), Failure> {
         walker.density_and_gradient()?;
         origin.mark(walker);
-        let mut outcome = nuts::update(walker, tree, &tuning.metric, tuning.step, max_depth)?;
+        if let Some(transport) = &tuning.transport {
+            walker.locate(transport);
+            origin.reference.clone_from(&walker.known.reference);
+        }
+        let mut outcome = nuts::update(walker, tree, &tuning.metric, tuning.step, limits)?;
         for _ in 0..20 {
             if outcome.acceptance > 0.02 || !self.nuts_step.is_searching() {
                 break;
             }
             tuning.step *= 0.4;
-            outcome = nuts::update(walker, tree, &tuning.metric, tuning.step, max_depth)?;
+            outcome = nuts::update(walker, tree, &tuning.metric, tuning.step, limits)?;
+        }
+        if let Some(transport) = &tuning.transport {
+            walker.locate(transport);
+            (self.nuts_persistence).add(&origin.reference, &walker.known.reference);
         }
         self.walled += 0.04 * (f64::from(outcome.hit_wall) - self.walled);
         self.records

@@ -2,7 +2,7 @@
 //!
 //! Parno and Marzouk (2018), "Transport map accelerated Markov chain Monte Carlo".
 
-use super::{Feature, Warp};
+use super::{Feature, Followers, Trail, Warp};
 use crate::block::stored::stored;
 use distributions::linalg::{axpy, dot};
 
@@ -38,15 +38,12 @@ pub struct Transport {
     pub leading: Vec<Coordinate>,
     /// In the order of their parents.
     pub features: Vec<Feature>,
-    /// The standardised coordinates are only shifted and scaled.
-    pub centres: Vec<f64>,
-    pub scales: Vec<f64>,
+    pub followers: Followers,
 }
 stored!(Transport {
     leading,
     features,
-    centres,
-    scales
+    followers
 });
 
 /// What a pass through the map leaves behind for [`Transport::pull_back`].
@@ -57,6 +54,9 @@ pub struct Trace {
     feature_slopes: Vec<f64>,
     /// For each coordinate: the warp's part of `e`, its slope, and the derivative of its log slope.
     parts: Vec<[f64; 3]>,
+    /// The gradient in the leading coordinates, with the followers carried along.
+    gradient: Vec<f64>,
+    pub trail: Trail,
 }
 
 impl Trace {
@@ -66,6 +66,8 @@ impl Trace {
             features: Vec::new(),
             feature_slopes: Vec::new(),
             parts: vec![[0.0; 3]; leading],
+            gradient: vec![0.0; leading],
+            trail: Trail::default(),
         }
     }
 }
@@ -110,12 +112,11 @@ impl Transport {
         for (j, coordinate) in self.leading.iter().enumerate() {
             x[coordinate.index] = coordinate.centre + dot(&coordinate.row, &trace.residuals[..=j]);
         }
-        let leading = self.leading.len();
-        let lines = self.centres.iter().zip(&self.scales);
-        for ((x, z), (centre, scale)) in x[leading..].iter_mut().zip(&z[leading..]).zip(lines) {
-            *x = centre + scale * z;
+        let (head, tail) = x.split_at_mut(self.leading.len());
+        if !tail.is_empty() {
+            (self.followers).push(head, &z[head.len()..], tail, &mut trace.trail);
         }
-        spreads + slopes.ln()
+        spreads + slopes.ln() + trace.trail.log_jacobian
     }
 
     /// Finds the `z` that maps to `x`.
@@ -130,19 +131,28 @@ impl Transport {
                 .invert((trace.residuals[j] - offset) * (-spread).exp())
                 .0;
         }
-        let leading = self.leading.len();
-        let lines = self.centres.iter().zip(&self.scales);
-        for ((z, x), (centre, scale)) in z[leading..].iter_mut().zip(&x[leading..]).zip(lines) {
-            *z = (x - centre) / scale;
+        let (head, tail) = x.split_at(self.leading.len());
+        if !tail.is_empty() {
+            (self.followers).invert(head, tail, &mut z[head.len()..], &mut trace.trail);
         }
     }
 
     /// The gradient in `z` of the log density plus the log Jacobian, at the last `push`.
     pub fn pull_back(&self, gradient: &[f64], trace: &mut Trace, out: &mut [f64]) {
         let leading = self.leading.len();
+        let (head, tail) = gradient.split_at(leading);
+        trace.gradient.copy_from_slice(head);
+        if !tail.is_empty() {
+            Followers::forces(tail, &trace.trail, &mut out[leading..]);
+            (self.followers).pull_back(tail, &mut trace.trail, &mut trace.gradient);
+        }
         out[..leading].fill(0.0);
         for (j, coordinate) in self.leading.iter().enumerate() {
-            axpy(gradient[coordinate.index], &coordinate.row, &mut out[..=j]);
+            axpy(
+                trace.gradient[coordinate.index],
+                &coordinate.row,
+                &mut out[..=j],
+            );
         }
         let slopes = &mut trace.feature_slopes;
         slopes.clear();
@@ -158,13 +168,6 @@ impl Transport {
             axpy(slope, &coordinate.lean, &mut out[..coordinate.lean.len()]);
             axpy(slope, &coordinate.shift, slopes);
             axpy(slope * deviation + 1.0, &coordinate.spread, slopes);
-        }
-        for ((out, slope), scale) in out[leading..]
-            .iter_mut()
-            .zip(&gradient[leading..])
-            .zip(&self.scales)
-        {
-            *out = slope * scale;
         }
     }
 }

@@ -67,11 +67,11 @@ impl Warp {
         &self.slopes
     }
 
-    /// Stretches the tails, more with each unit of `z` beyond `onset`.
-    pub fn widen(&mut self, onset: f64, rate: f64) {
+    /// Stretches the tail whose sign is `side`, more with each unit of `z` beyond `onset`.
+    pub fn widen(&mut self, side: f64, onset: f64, rate: f64) {
         let slopes = Self::knots()
             .zip(&self.slopes)
-            .map(|(z, slope)| slope * (1.0 + rate * (z.abs() - onset).max(0.0)));
+            .map(|(z, slope)| slope * (1.0 + rate * (side * z - onset).max(0.0)));
         *self = Self::new(self.values[Self::KNOTS / 2], slopes.collect());
     }
 

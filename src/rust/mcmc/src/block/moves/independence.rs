@@ -81,6 +81,7 @@ pub fn update(
     let standardised = -0.5 * dot(tail, tail);
     let proposal =
         defence.log_density(head) + standardised - transport.push(reference, point, trace);
+    let followers = standardised - trace.trail.log_jacobian;
     let density = walker.target.log_density(point)?;
     let log_weight = density - proposal;
     let accepted = walker.accept(log_weight - current_weight, density);
@@ -88,6 +89,6 @@ pub fn update(
     Ok(Outcome {
         accepted,
         log_weight,
-        density: density - standardised,
+        density: density - followers,
     })
 }

@@ -1,6 +1,7 @@
 //! The moves, each of which leaves the target exactly invariant, and the state that they share.
 
 pub mod independence;
+mod leapfrog;
 pub mod nuts;
 pub mod rotation;
 pub mod slice;
@@ -9,6 +10,7 @@ use super::frame::{Trace, Transport};
 use super::stored::stored;
 use crate::{Differentiable, Failure, Generator};
 use distributions::draw::{standard_exponential, standard_normal};
+use leapfrog::Phase;
 
 /// What is known at the current position, so that no move computes it again.
 #[derive(Clone)]
@@ -59,23 +61,20 @@ impl Known {
 pub struct Scratch {
     /// After a Metropolis move, the point that was proposed.
     pub point: Vec<f64>,
-    gradient: Vec<f64>,
+    spare_point: Vec<f64>,
     /// After an accepted move, the reference point that was left.
     pub reference: Vec<f64>,
-    momentum: Vec<f64>,
-    force: Vec<f64>,
-    trace: Trace,
+    phases: [Phase; 2],
+    pub trace: Trace,
 }
 
 impl Scratch {
     pub fn new(dimension: usize, leading: usize) -> Self {
-        let zeros = || vec![0.0; dimension];
         Self {
-            point: zeros(),
-            gradient: zeros(),
-            reference: zeros(),
-            momentum: zeros(),
-            force: zeros(),
+            point: vec![0.0; dimension],
+            spare_point: Vec::new(),
+            reference: vec![0.0; dimension],
+            phases: Default::default(),
             trace: Trace::new(leading),
         }
     }
@@ -134,7 +133,7 @@ impl Walker<'_> {
     }
 
     /// Makes the reference point known, traces the map there, and returns the log Jacobian.
-    fn locate(&mut self, transport: &Transport) -> f64 {
+    pub fn locate(&mut self, transport: &Transport) -> f64 {
         let Scratch { point, trace, .. } = self.scratch;
         if !self.known.has_reference {
             transport.invert(self.position, &mut self.known.reference, trace);

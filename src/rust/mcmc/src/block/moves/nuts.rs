@@ -3,9 +3,10 @@
 //! Hoffman and Gelman (2014), "The No-U-Turn sampler"; Betancourt (2017), "A conceptual
 //! introduction to Hamiltonian Monte Carlo". Momenta are whitened, so the kinetic energy is plain.
 
+use super::leapfrog::{Integrator, Phase, Stride};
 use super::{Walker, acceptance, fill_normal};
+use crate::Failure;
 use crate::block::frame::Metric;
-use crate::{Differentiable, Failure};
 use distributions::draw::uniform;
 use distributions::linalg::{axpy, dot};
 use std::mem::swap;
@@ -13,30 +14,18 @@ use std::mem::swap;
 /// An error in the energy that marks a trajectory as divergent.
 const DIVERGENCE: f64 = 1000.0;
 
-/// One end of the trajectory.
-#[derive(Clone, Default)]
-struct End {
-    position: Vec<f64>,
-    momentum: Vec<f64>,
-    force: Vec<f64>,
+/// How far a trajectory may go, as a power of two, and how often one of its steps may be halved.
+#[derive(Clone, Copy)]
+pub struct Limits {
+    pub depth: usize,
+    pub halvings: usize,
 }
 
-impl End {
-    /// Takes one step and returns the log density reached.
-    fn leapfrog(
-        &mut self,
-        target: &mut dyn Differentiable,
-        metric: &Metric,
-        step: f64,
-        gradient: &mut [f64],
-    ) -> Result<f64, Failure> {
-        axpy(0.5 * step, &self.force, &mut self.momentum);
-        metric.advance(step, &self.momentum, &mut self.position);
-        let density = target.log_density_and_gradient(&self.position, gradient)?;
-        metric.pull_back(gradient, &mut self.force);
-        axpy(0.5 * step, &self.force, &mut self.momentum);
-        Ok(density)
-    }
+impl Limits {
+    pub const FULL: Self = Self {
+        depth: 10,
+        halvings: 5,
+    };
 }
 
 /// The momenta of a run of consecutive states, in the order that they were made.
@@ -74,18 +63,18 @@ impl Segment {
 /// Buffers, which grow to the deepest tree seen and are then reused.
 #[derive(Clone, Default)]
 pub struct Tree {
-    ends: [End; 2],
+    ends: [Phase; 2],
+    spare: Phase,
     whole: Segment,
     /// The finished subtrees of the doubling in progress, largest first.
     pending: Vec<Segment>,
-    gradient: Vec<f64>,
     chosen_position: Vec<f64>,
     chosen_gradient: Vec<f64>,
 }
 
 #[derive(Default)]
 pub struct Outcome {
-    /// The mean chance of acceptance over the states visited.
+    /// The mean chance of acceptance over the states visited, with none for a step that was halved.
     pub acceptance: f64,
     pub gradients: usize,
     pub diverged: bool,
@@ -94,13 +83,12 @@ pub struct Outcome {
 }
 
 impl Tree {
-    fn plant(&mut self, walker: &mut Walker, metric: &Metric) {
+    fn plant(&mut self, walker: &mut Walker, metric: &Metric, density: f64) {
         let dimension = walker.position.len();
         let [forward, backward] = &mut self.ends;
         for buffer in [
             &mut forward.momentum,
             &mut forward.force,
-            &mut self.gradient,
             &mut self.chosen_gradient,
         ] {
             buffer.resize(dimension, 0.0);
@@ -108,9 +96,9 @@ impl Tree {
         walker.position[..].clone_into(&mut forward.position);
         fill_normal(walker.rng, &mut forward.momentum);
         metric.pull_back(&walker.known.gradient, &mut forward.force);
-        backward.position.clone_from(&forward.position);
-        backward.momentum.clone_from(&forward.momentum);
-        backward.force.clone_from(&forward.force);
+        forward.density = density;
+        forward.set_level();
+        backward.start_from(forward);
         self.whole.start(&forward.momentum);
     }
 
@@ -133,30 +121,35 @@ pub fn update(
     tree: &mut Tree,
     metric: &Metric,
     step: f64,
-    max_depth: usize,
+    limits: Limits,
 ) -> Result<Outcome, Failure> {
-    let joint = |density: f64, end: &End| density - 0.5 * dot(&end.momentum, &end.momentum);
     let density = walker.density_and_gradient()?;
-    tree.plant(walker, metric);
-    let start = joint(density, &tree.ends[0]);
-    let mut outcome = Outcome::default();
+    tree.plant(walker, metric, density);
+    let start = tree.ends[0].level;
+    let (mut outcome, mut strides) = (Outcome::default(), 0);
     // Weights are relative to the highest joint density so far, so that they cannot overflow.
     let (mut peak, mut old_weight, mut last_side) = (start, 1.0, 0);
 
-    'doubling: for depth in 0..max_depth {
+    'doubling: for depth in 0..limits.depth {
         let side = usize::from(uniform(walker.rng) < 0.5);
         let (mut new_weight, mut chosen_density) = (0.0, density);
         for count in 1..=1 << depth {
             let end = &mut tree.ends[side];
-            let density = end.leapfrog(
-                walker.target,
+            let mut integrator = Integrator {
+                target: walker.target,
                 metric,
-                [step, -step][side],
-                &mut tree.gradient,
-            )?;
-            let level = joint(density, end);
-            outcome.gradients += 1;
-            outcome.acceptance += acceptance(level - start);
+                most_halvings: limits.halvings,
+                gradients: 0,
+            };
+            let stride = integrator.advance(end, &mut tree.spare, [step, -step][side])?;
+            let (density, level) = (end.density, end.level);
+            outcome.gradients += integrator.gradients;
+            strides += 1;
+            match stride {
+                Stride::Whole => outcome.acceptance += acceptance(level - start),
+                Stride::Subdivided => {}
+                Stride::Irreversible => break 'doubling,
+            }
             if !level.is_finite() || level < start - DIVERGENCE {
                 outcome.diverged = true;
                 outcome.hit_wall = density == f64::NEG_INFINITY;
@@ -171,7 +164,7 @@ pub fn update(
             new_weight += weight;
             if uniform(walker.rng) * new_weight < weight {
                 tree.chosen_position.clone_from(&end.position);
-                swap(&mut tree.chosen_gradient, &mut tree.gradient);
+                swap(&mut tree.chosen_gradient, &mut end.gradient);
                 chosen_density = density;
             }
             if tree.add_leaf(side, count) {
@@ -194,6 +187,6 @@ pub fn update(
         }
     }
     // No step is short enough to miss a wall, so one counts only if it stopped the first step.
-    outcome.acceptance /= (outcome.gradients - usize::from(outcome.hit_wall)).max(1) as f64;
+    outcome.acceptance /= (strides - usize::from(outcome.hit_wall)).max(1) as f64;
     Ok(outcome)
 }

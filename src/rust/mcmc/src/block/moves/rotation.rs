@@ -3,80 +3,141 @@
 //! The normal part of the dynamics is a rotation, done exactly, and only what the transport misses
 //! is integrated by kicks. A quarter turn then gives a nearly independent draw, in the tails as in
 //! the bulk, from a few gradients. Shahbaba, Lan, Johnson and Neal (2014), "Split Hamiltonian Monte Carlo".
+//!
+//! A turn whose energy goes far astray is made again with more kicks, so that the chain does not stick
+//! where the transport fits badly. That is reversible if the way back would go astray too.
 
+use super::leapfrog::Phase;
 use super::{Scratch, Walker, acceptance, fill_normal};
-use crate::Failure;
-use crate::block::frame::Transport;
+use crate::block::frame::{Trace, Transport};
+use crate::{Differentiable, Failure};
 use distributions::draw::uniform;
-use distributions::linalg::dot;
 use std::f64::consts::FRAC_PI_2;
+use std::mem::swap;
 
 /// The range of steps over which the move is worth making.
 pub const STEP_RANGE: (f64, f64) = (FRAC_PI_2 / 24.0, FRAC_PI_2);
+/// The change in energy beyond which a turn is made again, and how many times the kicks it then gets.
+const TOLERANCE: f64 = 2.5;
+const REFINEMENT: usize = 4;
 
 pub struct Outcome {
     pub accepted: bool,
+    /// The chance of acceptance at the step that was asked for.
     pub acceptance: f64,
     pub gradients: usize,
 }
 
-pub fn update(walker: &mut Walker, transport: &Transport, step: f64) -> Result<Outcome, Failure> {
+struct Rotor<'a> {
+    target: &'a mut dyn Differentiable,
+    transport: &'a Transport,
+    trace: &'a mut Trace,
+    /// The target's coordinates at the end of the last turn.
+    point: &'a mut [f64],
+    gradients: usize,
+}
+
+impl Rotor<'_> {
+    /// Returns the rise in the joint log density. The phases' positions are reference points.
+    fn turn(
+        &mut self,
+        from: &Phase,
+        to: &mut Phase,
+        angle: f64,
+        steps: usize,
+    ) -> Result<f64, Failure> {
+        let (sine, cosine) = (angle / steps as f64).sin_cos();
+        // The tangent of half the step, rather than half the step, is exact for a misplaced centre.
+        let kick = sine / (1.0 + cosine);
+        let mut log_jacobian = 0.0;
+        to.start_from(from);
+        for taken in 0..steps {
+            let kick = if taken == 0 { kick } else { 2.0 * kick };
+            for ((z, p), force) in to.position.iter_mut().zip(&mut to.momentum).zip(&to.force) {
+                let kicked = *p + kick * (force + *z);
+                (*z, *p) = (cosine * *z + sine * kicked, cosine * kicked - sine * *z);
+            }
+            log_jacobian = self.transport.push(&to.position, self.point, self.trace);
+            self.gradients += 1;
+            to.density = if self.point.iter().all(|x| x.is_finite()) {
+                (self.target).log_density_and_gradient(self.point, &mut to.gradient)?
+            } else {
+                f64::NEG_INFINITY
+            };
+            if !to.density.is_finite() {
+                return Ok(f64::NEG_INFINITY);
+            }
+            (self.transport).pull_back(&to.gradient, self.trace, &mut to.force);
+        }
+        for ((z, p), force) in to.position.iter().zip(&mut to.momentum).zip(&to.force) {
+            *p += kick * (force + z);
+        }
+        to.set_level();
+        to.level += log_jacobian;
+        Ok(to.level - from.level)
+    }
+}
+
+/// Without `refines`, a turn that goes astray is left to Metropolis's test.
+pub fn update(
+    walker: &mut Walker,
+    transport: &Transport,
+    step: f64,
+    refines: bool,
+) -> Result<Outcome, Failure> {
     // A random angle avoids resonance with directions that the transport has scaled wrongly.
     let angle = FRAC_PI_2 * (0.85 + 0.4 * uniform(walker.rng));
     let steps = ((FRAC_PI_2 / step + uniform(walker.rng)) as usize).max(1);
-    let (sine, cosine) = (angle / steps as f64).sin_cos();
-    // The tangent of half the step, rather than half the step, is exact for a misplaced centre.
-    let kick = sine / (1.0 + cosine);
 
-    let mut density = walker.density_and_gradient()?;
-    let mut log_jacobian = walker.locate(transport);
+    let density = walker.density_and_gradient()?;
+    let log_jacobian = walker.locate(transport);
     let Scratch {
         point,
-        gradient,
         reference,
-        momentum,
-        force,
+        phases: [start, end],
+        spare_point,
         trace,
     } = walker.scratch;
-    reference.copy_from_slice(&walker.known.reference);
-    transport.pull_back(&walker.known.gradient, trace, force);
-    fill_normal(walker.rng, momentum);
-    let start = density + log_jacobian - 0.5 * dot(momentum, momentum);
+    start.position.clone_from(&walker.known.reference);
+    start.momentum.resize(point.len(), 0.0);
+    start.force.resize(point.len(), 0.0);
+    transport.pull_back(&walker.known.gradient, trace, &mut start.force);
+    fill_normal(walker.rng, &mut start.momentum);
+    start.density = density + log_jacobian;
+    start.set_level();
 
-    for taken in 0..steps {
-        let kick = if taken == 0 { kick } else { 2.0 * kick };
-        for ((z, p), force) in reference.iter_mut().zip(&mut *momentum).zip(&*force) {
-            let kicked = *p + kick * (force + *z);
-            (*z, *p) = (cosine * *z + sine * kicked, cosine * kicked - sine * *z);
+    let mut rotor = Rotor {
+        target: walker.target,
+        transport,
+        trace,
+        point,
+        gradients: 0,
+    };
+    let is_sound = |rise: f64| rise.abs() < TOLERANCE;
+    let mut log_ratio = rotor.turn(start, end, angle, steps)?;
+    let acceptance = acceptance(log_ratio);
+    if refines && !is_sound(log_ratio) {
+        log_ratio = rotor.turn(start, end, angle, REFINEMENT * steps)?;
+        spare_point.resize(reference.len(), 0.0);
+        rotor.point = spare_point;
+        if log_ratio.is_finite() && is_sound(rotor.turn(end, start, -angle, steps)?) {
+            log_ratio = f64::NEG_INFINITY;
         }
-        log_jacobian = transport.push(reference, point, trace);
-        density = if point.iter().all(|x| x.is_finite()) {
-            walker.target.log_density_and_gradient(point, gradient)?
-        } else {
-            f64::NEG_INFINITY
-        };
-        if !density.is_finite() {
-            return Ok(Outcome {
-                accepted: false,
-                acceptance: 0.0,
-                gradients: taken + 1,
-            });
-        }
-        transport.pull_back(gradient, trace, force);
-    }
-    for ((z, p), force) in reference.iter().zip(&mut *momentum).zip(&*force) {
-        *p += kick * (force + z);
     }
 
-    let log_ratio = density + log_jacobian - 0.5 * dot(momentum, momentum) - start;
+    let (gradients, density) = (rotor.gradients, end.density);
+    swap(reference, &mut end.position);
     let accepted = walker.accept(log_ratio, density);
     if accepted {
-        std::mem::swap(&mut walker.known.gradient, &mut walker.scratch.gradient);
+        swap(
+            &mut walker.known.gradient,
+            &mut walker.scratch.phases[1].gradient,
+        );
         walker.known.has_gradient = true;
     }
     Ok(Outcome {
         accepted,
-        acceptance: acceptance(log_ratio),
-        gradients: steps,
+        acceptance,
+        gradients,
     })
 }
