@@ -45,3 +45,45 @@ for (outcome in names(limit_cases)) {
     }
   })
 }
+
+test_that("a truncated prior's total weight follows its shape to the ceiling", {
+  # A mean above the bound is hopeless, unless the density and its total use different shapes.
+  text <- "model { p ~ dbeta(m * r, (1 - m) * r) T(, 0.99)   y ~ dbin(p, 40)
+    m ~ dunif(0, 1)   r ~ dunif(1e9, 1e10) }"
+  draws <- engine_draws(list(text = text), "m", data = list(y = 20), inits = list(m = 0.999))
+  cdf <- c(0.05, 0.5, 0.95)
+  expect_lt(max(abs(departure(draws[, "m"], qbeta(cdf, 21, 21), cdf))), 4.5)
+})
+
+test_that("rounding never raises the density of a nearly singular covariance", {
+  text <- "model { y ~ dmnorm(c(0, 0), inverse(S))   log_determinant <- logdet(S)
+    S[1, 1] <- 9   S[2, 2] <- 49   S[1, 2] <- 21 * (1 - gap * 1e-15)   S[2, 1] <- S[1, 2]
+    gap ~ dunif(2, 50) }"
+  model <- list(text = text, data = list(y = c(9, 21)))
+  draws <- engine_draws(model, c("deviance", "log_determinant"), draws = 200)
+  # The point lies three standard deviations along the ridge.
+  distance <- draws[, "deviance"] - draws[, "log_determinant"] - 2 * log(2 * pi)
+  expect_gt(min(distance), 9 - 1e-6)
+})
+
+test_that("a spread far below the data's size is still found", {
+  y <- 1 + 1e-7 * c(-1.2, 0.3, 0.9, -0.4, 1.6, -0.8, 0.1, -0.5)
+  text <- "model { for (i in 1:8) { y[i] ~ dnorm(m, 1 / s^2) }
+    m ~ dnorm(0, 1e-6)   s ~ dunif(0, 9) }"
+  cdf <- c(0.05, 0.5, 0.95)
+  exact <- sqrt(7 * var(y) / qchisq(1 - cdf, 6))
+  draws <- engine_draws(list(text = text), "s", data = list(y = y))
+  expect_lt(max(abs(departure(draws[, "s"], exact, cdf))), 4.5)
+})
+
+test_that("a censored value keeps its parameters valid", {
+  for (law in c("dexp(r) T(1, )", "dnorm(2, r)")) {
+    text <- paste("model { r ~ dnorm(0.1, 1)   x ~", law, "  side ~ dinterval(x, 2) }")
+    expect_gt(min(engine_draws(list(text = text), "r", data = list(side = 1))), 0, label = law)
+  }
+})
+
+test_that("a total of a simplex's members is never dropped", {
+  text <- "model { p ~ ddirch(c(2, 2, 2))   y ~ dsum(p[1], p[2]) }"
+  expect_error(gibbs(text, list(y = 0.9)), "y", class = "gibbsr_error")
+})

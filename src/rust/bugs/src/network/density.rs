@@ -25,13 +25,13 @@ pub fn add_log_density(graph: &mut Graph, sum: &mut Sum, statement: Statement) {
         lower,
         upper,
     } = statement;
+    let p = &*limits::of_latent(graph, law, values[0], p);
     let (x, mut terms) = (values[0], Terms { graph, sum });
     match law {
         Law::Univariate(family) => {
             let (from, to) = support(terms.graph, law, p);
             terms.walls(from, x, to);
-            let p = limits::of_latent(terms.graph, law, x, p);
-            terms.univariate(family, x, &p);
+            terms.univariate(family, x, p);
         }
         Law::Categorical => terms.categorical(x, p),
         Law::OrderedLogit | Law::OrderedProbit => terms.ordered(law, x, p[0], &p[1..]),

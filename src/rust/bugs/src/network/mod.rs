@@ -1,7 +1,7 @@
 //! A compiled model: its random variables, and the factors of their joint density.
 
 mod density;
-mod limits;
+pub mod limits;
 mod multivariate;
 mod probability;
 

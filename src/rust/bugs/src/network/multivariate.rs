@@ -9,12 +9,14 @@ use std::f64::consts::{LN_2, PI};
 
 /// From this order up, an observed vector is solved against its covariance, which is never inverted.
 const SMALLEST_SOLVED: usize = 9;
+/// Near a singular covariance a quadratic form cancels to noise, whose peaks would trap a chain.
+/// This share of its diagonal, for each row, outweighs the noise.
+const DIAGONAL_MARGIN: f64 = 4e-15;
 
 pub(super) fn add_log_density(terms: &mut Terms, law: Law, x: &[Scalar], p: &[Scalar]) {
     let (n, head, last) = (x.len(), &p[..p.len() - 1], p[p.len() - 1]);
     match law {
         Law::Dirichlet => {
-            let p = &*limits::of_latent(terms.graph, law, x[0], p);
             let total = terms.graph.total(p);
             terms.unary(1.0, Unary::LogGamma, total);
             for (&x, &shape) in x.iter().zip(p).filter(|(_, shape)| **shape != Scalar::ZERO) {
@@ -165,6 +167,11 @@ fn quadratic_form(graph: &mut Graph, matrix: &[Scalar], residuals: &[Scalar]) ->
             if is_known {
                 row.add(graph, by * entry.number(), residuals[i]);
             } else {
+                let by = if i == j {
+                    1.0 + n as f64 * DIAGONAL_MARGIN
+                } else {
+                    by
+                };
                 // The matrix stays outermost, so that many vectors sum to one scatter matrix.
                 let product = graph.multiply(residuals[i], residual);
                 sum.add_product(graph, by, entry, product);

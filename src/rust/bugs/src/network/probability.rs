@@ -83,6 +83,14 @@ pub fn add_log_interval(
         (false, true) => log_tail(graph, family, p, upper, false),
         (true, true) => None,
     };
+    if closed.is_some() {
+        // A closed form does not check its parameters. The guards ignore `by`, or two of them could cancel.
+        let has_mean = matches!(family, Family::Normal | Family::LogNormal);
+        for &parameter in &p[usize::from(has_mean)..] {
+            let guard = graph.unary(Unary::Guard, parameter);
+            sum.add(graph, 1.0, guard);
+        }
+    }
     let log = closed.unwrap_or_else(|| {
         graph.call(Routine::LogInterval(family), &[&[lower, upper], p].concat())[0]
     });
@@ -102,16 +110,11 @@ fn log_tail(
     let survival = |graph: &mut Graph, exposure: Scalar, rate: Scalar| {
         let hazard = graph.multiply(rate, exposure);
         let log = graph.scale(-1.0, hazard);
-        let log = if above {
+        if above {
             log
         } else {
             graph.unary(Unary::LogOneMinusExp, log)
-        };
-        let guards = p
-            .iter()
-            .map(|&parameter| graph.unary(Unary::Guard, parameter));
-        let terms: Vec<Scalar> = guards.chain([log]).collect();
-        graph.total(&terms)
+        }
     };
     match (family, p) {
         (Family::Normal | Family::LogNormal, &[mean, precision]) => {

@@ -4,7 +4,7 @@ use super::Fate;
 use super::problem::Problem;
 use crate::algebra::{Id, Scalar, Substitution, Sum, Unary};
 use crate::law::Law;
-use crate::network::Statement;
+use crate::network::{Network, Statement};
 
 /// Solves each `dsum`, and each latent multinomial's total, for one variable.
 ///
@@ -51,7 +51,7 @@ fn solve(
     mut excess: Sum,
     weight: impl Fn(Id) -> f64,
 ) -> Option<(Id, Scalar)> {
-    let graph = &mut *problem.graph;
+    let (graph, network) = (&mut *problem.graph, problem.network);
     let entangled = graph.variables_under(excess.nodes().filter(|&id| graph.slot(id).is_none()));
     let facts = |id: Id| graph.facts(id.into());
     let is_whole = excess
@@ -60,7 +60,9 @@ fn solve(
         .all(|&(id, by)| facts(id).integer && by.fract() == 0.0)
         && excess.constant.fract() == 0.0;
     let suits = |&&(id, by): &&(Id, f64)| {
-        graph.slot(id).is_some()
+        graph
+            .slot(id)
+            .is_some_and(|slot| !is_constrained_jointly(network, slot))
             && entangled.binary_search(&id).is_err()
             && (!facts(id).integer || (is_whole && by.abs() == 1.0))
     };
@@ -87,6 +89,12 @@ fn solve(
     Some((id, value))
 }
 
+/// Whether a slot belongs to a simplex or a covariance, whose change of variables needs every member.
+fn is_constrained_jointly(network: &Network, slot: usize) -> bool {
+    let law = network.factor_of(slot).law;
+    law == Law::Dirichlet || law.is_wishart()
+}
+
 /// Turns each wall on a single variable into a bound on it.
 ///
 /// Updates and changes of variables respect these bounds, so the walls leave the potential.
@@ -107,8 +115,7 @@ pub fn tighten_bounds(problem: &mut Problem) {
         let Some(slot) = variable.node().and_then(|id| graph.slot(id)) else {
             return true;
         };
-        let law = network.factor_of(slot).law;
-        if law == Law::Dirichlet || law.is_wishart() {
+        if is_constrained_jointly(network, slot) {
             return true;
         }
         let (unknown, edge) = (&mut unknowns[slot], -constant / by);

@@ -64,7 +64,7 @@ pub fn integrate(
                 .map_or(Scalar::ZERO, |entry| entry.2)
         };
         let loss = at_reference(corner(&quadratic.entries))
-            / (1.0 + at_reference(corner(&factors.remainder)).abs());
+            / at_reference(corner(&factors.remainder)).abs();
         if factors
             .pivots
             .iter()
