@@ -2,10 +2,10 @@
 # check_joint(), which simulates its own, and are real data for the comparison with other plans.
 
 # `rule` must update the variable `node`, once the rules in `disable` are off.
-rule_case <- function(rule, node, text, ..., monitor, disable = NULL) {
+rule_case <- function(rule, node, text, ..., monitor, disable = NULL, warmup = 0) {
   list(
     rule = rule, node = node, text = paste("model {", text, "}"), data = list(...),
-    monitor = monitor, disable = disable
+    monitor = monitor, disable = disable, warmup = warmup
   )
 }
 
@@ -85,6 +85,18 @@ rule_cases <- list(
     a ~ dnorm(0.5, 4)   s ~ dunif(0, 1)",
     y = rep(counts, 3), monitor = c("u[1:2]", "a", "s")
   ),
+  "heavy-tailed effects on two levels" = rule_case(
+    "recentre", "v",
+    "for (k in 1:2) { u[k] ~ dt(0, 1 / s^2, 4) }   s ~ dunif(0, 1)   r ~ dunif(0, 1)
+    for (i in 1:4) { v[i] ~ dlogis(u[g[i]], 1 / r) T(-3, 3)   y[i] ~ dnorm(v[i], 2) }",
+    y = real, g = c(1, 1, 2, 2), monitor = c("u", "v[1:2]", "s", "r"), warmup = 90
+  ),
+  "a nonlinear series" = rule_case(
+    "recentre", "u",
+    "u[1] ~ dgamma(k, k)   for (t in 2:4) { u[t] ~ dgamma(k, k / sqrt(u[t - 1])) }
+    for (t in 1:4) { y[t] ~ dbin(u[t] / (1 + u[t]), 6) }   k ~ dlnorm(2.5, 2)",
+    y = counts, monitor = c("u", "k"), warmup = 90
+  ),
   "a smooth block" = regression_case("nuts", "independence"),
   "a block without gradients" = regression_case("independence", "nuts"),
   "single values" = regression_case("slice", "all"),
@@ -119,7 +131,7 @@ for (name in names(rule_cases)) {
     # The level is such that a right engine fails this file for one seed in a hundred.
     expect_joint(
       case$text, case$data,
-      monitor = case$monitor, disable = case$disable,
+      monitor = case$monitor, disable = case$disable, warmup = case$warmup,
       chains = 400, sweeps = 4, level = 0.01 / length(rule_cases), seed = 1
     )
 

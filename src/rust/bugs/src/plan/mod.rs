@@ -13,6 +13,7 @@ mod gaussian;
 mod groups;
 pub mod guess;
 mod problem;
+pub mod recentre;
 mod rule;
 pub mod steps;
 mod transform;
@@ -43,12 +44,21 @@ pub struct Plan {
     pub potential: Sum,
     /// Gives each latent in terms of the state.
     pub definitions: Substitution,
-    /// The variable in the state's last slot, which fixes the draws in the definitions.
+    /// The variable in the slot after the unknowns, which fixes the draws in the definitions.
     pub key: Id,
     pub unconstraining: Inverses,
     pub whitening: Whitening,
+    pub recentred: Vec<recentre::Level>,
     /// For each factor, whether it bears on the posterior.
     pub informs: Vec<bool>,
+}
+
+impl Plan {
+    /// A state with these values for the unknowns. The key and the stand-ins of recentring follow them.
+    pub fn state_with(&self, values: &[f64]) -> Vec<f64> {
+        let effects = self.recentred.iter().map(|level| level.slots.len()).sum();
+        [values, &[0.0], &recentre::UNFITTED.repeat(effects)].concat()
+    }
 }
 
 pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<Plan, Diagnostic> {
@@ -102,6 +112,11 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         );
     }
 
+    let recentred = if is_on(Rule::Recentre) {
+        recentre::recentre(problem)
+    } else {
+        Vec::new()
+    };
     let (discrete, mut steps) = (
         problem.free_slots(true),
         steps::continuous(problem, disabled),
@@ -123,6 +138,7 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         key: problem.key,
         unconstraining: std::mem::take(&mut problem.unconstraining),
         whitening,
+        recentred,
         informs,
     })
 }
@@ -191,9 +207,15 @@ fn treat_normals(problem: &mut Problem, disabled: &[Rule], may_use_discrete: boo
         return Whitening::default();
     }
     // Integrating out the effects' common mean would tie them all together.
-    let priors = effects
+    let mut children = problem.free_slots(false);
+    children.retain(|&slot| {
+        problem.has_normal_prior(slot)
+            && exact.binary_search(&problem.unknowns[slot].node).is_err()
+            && whiten::has_spread_to_learn(problem, slot)
+    });
+    children.extend(effects.iter().flatten());
+    let priors = children
         .iter()
-        .flatten()
         .flat_map(|&slot| problem.network.statement_of(slot).parameters);
     let parents = problem
         .graph

@@ -5,6 +5,7 @@ use crate::algebra::{Binary, Facts, Graph, Id, Routine, Scalar, Substitution, Su
 use crate::law::Law;
 use crate::network::Network;
 use distributions::Family;
+use rustc_hash::FxHashMap;
 
 /// What the planner knows of one latent. Both have the same slot.
 #[derive(Clone, Copy)]
@@ -21,7 +22,10 @@ pub struct Unknown {
 impl Unknown {
     /// Still in the potential, and so in need of an update.
     pub fn is_free(&self) -> bool {
-        matches!(self.fate, Fate::Undecided | Fate::Whitened)
+        matches!(
+            self.fate,
+            Fate::Undecided | Fate::Whitened | Fate::Recentred
+        )
     }
 
     /// How many values a discrete unknown has.
@@ -44,6 +48,8 @@ pub struct Problem<'a> {
     /// The changes of variables alone.
     pub changes: Substitution,
     pub unconstraining: Inverses,
+    /// What unconstraining a slot added to the potential, where its prior has unknown parameters.
+    pub jacobians: FxHashMap<usize, Sum>,
     /// The variable whose value, new at each sweep, fixes every draw in the definitions.
     pub key: Id,
 }
@@ -79,6 +85,7 @@ impl<'a> Problem<'a> {
             definitions: Substitution::default(),
             changes: Substitution::default(),
             unconstraining: Vec::new(),
+            jacobians: FxHashMap::default(),
             key,
         }
     }

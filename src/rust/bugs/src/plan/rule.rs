@@ -8,17 +8,19 @@ pub enum Rule {
     Conjugate,
     Gaussian,
     Whiten,
+    Recentre,
     Nuts,
     Independence,
 }
 
 impl Rule {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 8] = [
         Self::SumOut,
         Self::Censoring,
         Self::Conjugate,
         Self::Gaussian,
         Self::Whiten,
+        Self::Recentre,
         Self::Nuts,
         Self::Independence,
     ];
@@ -30,6 +32,7 @@ impl Rule {
             Self::Conjugate => "conjugate",
             Self::Gaussian => "gaussian",
             Self::Whiten => "whiten",
+            Self::Recentre => "recentre",
             Self::Nuts => "nuts",
             Self::Independence => "independence",
         }
@@ -50,6 +53,7 @@ pub enum Fate {
     Conjugate,
     Gaussian,
     Whitened,
+    Recentred,
     Hamiltonian,
     Independence,
     BlockSlice,
@@ -88,6 +92,10 @@ impl Fate {
             Self::Whitened => (
                 Rule::Whiten.name(),
                 "nearly normal given the rest, so is standardised and moves in one block with it",
+            ),
+            Self::Recentred => (
+                Rule::Recentre.name(),
+                "has a spread to learn, so is rescaled by it as far as warm-up finds its data weak, and moves in a block",
             ),
             Self::Hamiltonian => (
                 Rule::Nuts.name(),

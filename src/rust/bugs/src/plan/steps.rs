@@ -95,7 +95,9 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
             .erring_low(problem.graph)
             .finish_factored(problem.graph);
         let program = Program::new(problem.graph, &nodes, &[total]);
-        let (dimension, fixed, cost) = (slots.len(), program.held().is_empty(), program.cost());
+        // What lies beyond the unknowns changes only when the kernels start afresh.
+        let fixed = (program.held().iter()).all(|&slot| slot as usize > problem.unknowns.len());
+        let (dimension, cost) = (slots.len(), program.cost());
         let fate = match (smooth && hamiltonian, independence) {
             (true, _) => Fate::Hamiltonian,
             (_, true) => Fate::Independence,
@@ -130,7 +132,7 @@ fn settle(problem: &mut Problem, slots: &[usize], fate: Fate) {
 }
 
 /// Marks the nodes through which the potential jumps, and groups the variables that share terms.
-fn survey(problem: &Problem, slots: &[usize]) -> (Vec<bool>, Groups) {
+pub(super) fn survey(problem: &Problem, slots: &[usize]) -> (Vec<bool>, Groups) {
     let graph = &*problem.graph;
     let depends = graph.dependents(problem.nodes(slots));
     let (mut is_rough, mut groups) = (vec![false; graph.len()], Groups::new(graph.len()));

@@ -18,7 +18,14 @@ pub fn unconstrain(problem: &mut Problem) {
                 positive_definite(problem, statement.values, &mut jacobian)
             }
             law if law == Law::Dirichlet || law.is_wishart() => {}
-            _ => interval(problem, slot, &mut jacobian),
+            _ => {
+                let mut own = Sum::default();
+                interval(problem, slot, &mut own);
+                jacobian.append(&own);
+                if !own.terms.is_empty() && Scalar::values(statement.parameters).is_none() {
+                    problem.jacobians.insert(slot, own);
+                }
+            }
         }
     }
     problem.potential.append(&jacobian);

@@ -59,7 +59,7 @@ impl<'a> Guesser<'a> {
     }
 
     pub fn guess(&mut self, style: Style, rng: &mut Generator) -> Candidate {
-        self.complete(self.given.to_vec(), style, rng)
+        self.complete(self.given, style, rng)
     }
 
     /// Steps away from ordinary values, but only as far as the density stays moderate on both sides.
@@ -91,17 +91,17 @@ impl<'a> Guesser<'a> {
                 given
             }
         });
-        self.complete(kept.collect(), Style::Prior, rng)
+        self.complete(&kept.collect::<Vec<_>>(), Style::Prior, rng)
     }
 
-    fn complete(&mut self, mut values: Vec<f64>, style: Style, rng: &mut Generator) -> Candidate {
+    fn complete(&mut self, values: &[f64], style: Style, rng: &mut Generator) -> Candidate {
         let Model {
             graph,
             network,
             plan,
             ..
         } = self.model;
-        values.push(0.0);
+        let mut values = plan.state_with(values);
         guess(graph, network, &plan.unknowns, style, rng, &mut values);
         let mut state = values.clone();
         invert(graph, &plan.unconstraining, &mut state);

@@ -67,7 +67,9 @@ impl<'a> Search<'a> {
                 .variables_under([id])
                 .into_iter()
                 .filter_map(|id| graph.slot(id));
-            under.filter(|&slot| self.given[slot].is_nan()).collect()
+            under
+                .filter(|&slot| self.given.get(slot).is_some_and(|given| given.is_nan()))
+                .collect()
         });
         (!slots.is_empty()).then(|| slots[rng.random_range(0..slots.len())])
     }

@@ -4,6 +4,7 @@
 //! under any plan. Its `state` and tuning are used only if they reproduce those values.
 
 mod slice;
+mod stand_ins;
 mod update;
 
 use crate::algebra::Evaluator;
@@ -18,7 +19,7 @@ use update::{Update, draw_key};
 
 pub struct Sampler<'a> {
     model: &'a Model,
-    /// A slot for each latent, on the plan's scale, and then the key.
+    /// A slot for each latent, on the plan's scale, and then the key and any stand-ins.
     state: Vec<f64>,
     updates: Vec<Update<'a>>,
     recorder: Machine<'a>,
@@ -31,7 +32,7 @@ impl<'a> Sampler<'a> {
     pub(crate) fn new(model: &'a Model) -> Self {
         Self {
             model,
-            state: vec![0.0; model.plan.unknowns.len() + 1],
+            state: model.plan.state_with(&vec![0.0; model.plan.unknowns.len()]),
             updates: model.plan.steps.iter().map(Update::new).collect(),
             recorder: Machine::new(&model.recorder),
             given: Vec::new(),
@@ -51,11 +52,6 @@ impl<'a> Sampler<'a> {
             given,
             ..Self::new(model)
         }
-    }
-
-    /// The move that each step of the sweep uses, as warm-up has chosen so far.
-    pub fn methods(&self) -> Vec<&'static str> {
-        self.updates.iter().map(Update::method).collect()
     }
 
     /// The value of each latent.
@@ -121,6 +117,12 @@ impl Chain for Sampler<'_> {
 
     fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
         self.given.clear();
+        let pilot = stand_ins::pilot_length(self.model, sweep.warmup);
+        if pilot > 0 && sweep.index == pilot {
+            stand_ins::fit(self.model, &mut self.state, rng);
+            self.updates = self.model.plan.steps.iter().map(Update::new).collect();
+        }
+        let sweep = stand_ins::within_phase(sweep, pilot);
         for update in &mut self.updates {
             update.run(rng, &mut self.state, sweep)?;
         }
@@ -130,7 +132,7 @@ impl Chain for Sampler<'_> {
 
     fn record(&mut self, row: &mut [f64]) -> Result<(), Failure> {
         self.recorder.load(&self.state);
-        self.recorder.moving()[0] = self.state[self.state.len() - 1];
+        self.recorder.moving()[0] = self.state[self.model.plan.unknowns.len()];
         self.recorder.run();
         row.iter_mut()
             .zip(self.recorder.outputs())

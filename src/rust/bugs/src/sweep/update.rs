@@ -76,14 +76,6 @@ impl<'a> Update<'a> {
         Ok(())
     }
 
-    pub fn method(&self) -> &'static str {
-        match &self.kernel {
-            Kernel::Block(block) => block.method(),
-            Kernel::Slice(_) => "slice",
-            Kernel::Draw => "exact draw",
-        }
-    }
-
     pub fn divergences(&self) -> u64 {
         if let Kernel::Block(block) = &self.kernel {
             block.divergences()

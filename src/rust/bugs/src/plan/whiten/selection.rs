@@ -21,7 +21,7 @@ pub type Array = Vec<usize>;
 ///
 /// `excluded` is sorted. The largest array comes first.
 pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> Vec<Array> {
-    let (graph, network) = (&*problem.graph, problem.network);
+    let network = problem.network;
     let mut slots = problem.free_slots(false);
     slots.retain(|&slot| {
         excluded
@@ -44,10 +44,7 @@ pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> 
         let is_scaled = multipliers
             .binary_search_by_key(&problem.unknowns[slot].node, |pair| pair.0)
             .is_ok();
-        is_scaled
-            || spread(problem, slot)
-                .iter()
-                .any(|&scalar| graph.facts(scalar).continuous)
+        is_scaled || has_spread_to_learn(problem, slot)
     };
     let is_hierarchical =
         |array: &Array| 2 * array.iter().filter(|slot| has_scale(slot)).count() > array.len();
@@ -59,6 +56,11 @@ pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> 
         is_chosen
     });
     arrays
+}
+
+pub fn has_spread_to_learn(problem: &Problem, slot: usize) -> bool {
+    let mut parameters = spread(problem, slot).iter();
+    parameters.any(|&scalar| problem.graph.facts(scalar).continuous)
 }
 
 /// The parameters of a normal prior other than its mean.

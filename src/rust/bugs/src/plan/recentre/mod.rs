@@ -1,0 +1,197 @@
+//! Takes the funnel out of the random effects that no earlier rule could integrate or standardise.
+//!
+//! Each effect is measured from the mean of its prior times a normal stand-in for its likelihood, in
+//! units of their joint spread (Papaspiliopoulos and others 2007). The prior's part follows the other
+//! unknowns. The likelihood's part is a pair of numbers in the state, which each chain fits in warm-up,
+//! so it suits any likelihood. This is only a change of variables, and starts as none at all.
+
+mod prior;
+
+use super::problem::{Inverses, Problem};
+use super::{Fate, steps};
+use crate::algebra::{Facts, Graph, Id, Scalar, Sum, Unary};
+use crate::batch::Program;
+use crate::network::add_log_density;
+use prior::{Normal, stand_in};
+use std::collections::BTreeMap;
+
+/// Each level has a program of its own, so the deeper ones of a long hierarchy share the last.
+const DEEPEST_LEVEL: u32 = 3;
+
+/// The slots of the state that hold one effect's stand-in, in order, as they are before any fit:
+/// the weight of the prior, and the likelihood's precision and its slope at zero.
+pub const UNFITTED: [f64; 3] = [0.0, 1.0, 0.0];
+
+/// Effects whose priors depend on no effect of a later level.
+pub struct Level {
+    pub slots: Vec<usize>,
+    /// Where the first effect's stand-in lies in the state. The others follow it.
+    pub first_stand_in: usize,
+    /// The log density of the slots, without their own prior.
+    pub likelihood: Program,
+    /// Give the effects from the state, and the state from the effects.
+    pub values: Inverses,
+    pub inverses: Inverses,
+}
+
+struct Effect {
+    slot: usize,
+    prior: Normal,
+}
+
+/// Returns the levels, parents first.
+pub fn recentre(problem: &mut Problem) -> Vec<Level> {
+    let mut next_slot = problem.unknowns.len() + 1;
+    let mut pending = Vec::new();
+    for effects in levels(problem).into_values() {
+        let first_stand_in = next_slot;
+        let (mut prior, mut values, mut inverses) = (Sum::default(), Vec::new(), Vec::new());
+        for effect in effects {
+            let (slot, graph) = (effect.slot, &mut *problem.graph);
+            add_log_density(graph, &mut prior, problem.network.statement_of(slot));
+            prior.append(&problem.jacobians.remove(&slot).unwrap_or_default());
+            let (old, new) = (
+                problem.unknowns[slot].node,
+                graph.variable(slot, Facts::REAL),
+            );
+            let Normal { mean, precision } = conditional(graph, effect.prior, next_slot);
+            next_slot += UNFITTED.len();
+            let root = graph.unary(Unary::Sqrt, precision);
+            let (gap, deviation) = (
+                graph.minus(old.into(), mean),
+                graph.divide(new.into(), root),
+            );
+            let value = graph.plus(mean, deviation);
+            let value = graph.unary(Unary::Same, value);
+            inverses.push((slot, graph.multiply(gap, root)));
+            values.push((slot, value));
+            for sum in [&mut prior, &mut problem.potential] {
+                sum.add_log(graph, -0.5, precision);
+            }
+            problem.change(old.into(), value);
+            (problem.unknowns[slot].node, problem.unknowns[slot].fate) = (new, Fate::Recentred);
+        }
+        pending.push((first_stand_in, prior, values, inverses));
+    }
+    if !pending.is_empty() {
+        (problem.changes).apply_to_sum(problem.graph, &mut problem.potential);
+    }
+    let level = |(first_stand_in, mut prior, mut values, inverses): (usize, Sum, Inverses, _)| {
+        problem.changes.apply_to_sum(problem.graph, &mut prior);
+        for (_, value) in &mut values {
+            *value = problem.changes.apply(problem.graph, *value);
+        }
+        let slots: Vec<usize> = values.iter().map(|value| value.0).collect();
+        Level {
+            likelihood: likelihood(problem, &slots, &prior),
+            slots,
+            first_stand_in,
+            values,
+            inverses,
+        }
+    };
+    pending.into_iter().map(level).collect()
+}
+
+/// The prior times the stand-in for the likelihood that starts at this slot.
+fn conditional(graph: &mut Graph, prior: Normal, first_slot: usize) -> Normal {
+    let positive = Facts::real(0.0, f64::INFINITY);
+    let [weight, own_precision, slope]: [Scalar; 3] =
+        [(0, positive), (1, positive), (2, Facts::REAL)]
+            .map(|(offset, facts)| graph.variable(first_slot + offset, facts).into());
+    let weighted = graph.multiply(weight, prior.precision);
+    let (precision, pull) = (
+        graph.plus(weighted, own_precision),
+        graph.multiply(weighted, prior.mean),
+    );
+    let pull = graph.plus(pull, slope);
+    Normal {
+        mean: graph.divide(pull, precision),
+        precision,
+    }
+}
+
+fn likelihood(problem: &mut Problem, slots: &[usize], prior: &Sum) -> Program {
+    let (nodes, mut terms) = (problem.nodes(slots), problem.potential.clone());
+    terms
+        .terms
+        .extend(prior.terms.iter().map(|&(id, by)| (id, -by)));
+    terms.merge();
+    let depends = problem.graph.dependents(nodes.iter().copied());
+    terms.terms.retain(|term| depends[term.0.index()]);
+    let total = terms.finish_factored(problem.graph);
+    Program::new(problem.graph, &nodes, &[total])
+}
+
+/// The effects that can be recentred, by their depth in the hierarchy of the model's arrays.
+fn levels(problem: &mut Problem) -> BTreeMap<u32, Vec<Effect>> {
+    let mut effects = Vec::new();
+    for slot in problem.free_slots(false) {
+        if problem.unknowns[slot].fate == Fate::Undecided
+            && let Some(prior) = stand_in(problem, slot)
+        {
+            effects.push(Effect { slot, prior });
+        }
+    }
+    if effects.is_empty() {
+        return BTreeMap::new();
+    }
+    for Effect { prior, .. } in &mut effects {
+        for part in [&mut prior.mean, &mut prior.precision] {
+            *part = problem.changes.apply(problem.graph, *part);
+        }
+    }
+    let (is_rough, _) = steps::survey(problem, &problem.free_slots(false));
+    effects.retain(|effect| !is_rough[problem.unknowns[effect.slot].node.index()]);
+    let latest = latest_parents(problem, &effects);
+    let array = |slot: usize| problem.network.factor_of(slot).variable;
+    let (mut depths, mut levels) = (BTreeMap::new(), BTreeMap::<u32, Vec<Effect>>::new());
+    for effect in effects {
+        let parts = [effect.prior.mean, effect.prior.precision];
+        let parent = parts
+            .iter()
+            .filter_map(|part| latest[part.node()?.index()])
+            .max();
+        // The change must be triangular, for its Jacobian to be the product of the scales.
+        let depth = match parent {
+            Some(parent) if parent >= effect.slot => continue,
+            Some(parent) => depths.get(&parent).map_or(0, |&depth: &u32| {
+                depth + u32::from(array(parent) != array(effect.slot))
+            }),
+            None => 0,
+        };
+        depths.insert(effect.slot, depth);
+        levels
+            .entry(depth.min(DEEPEST_LEVEL))
+            .or_default()
+            .push(effect);
+    }
+    levels
+}
+
+/// For each node, the last slot of the effects under it. Whatever is not free and continuous counts
+/// as later than all of them.
+fn latest_parents(problem: &Problem, effects: &[Effect]) -> Vec<Option<usize>> {
+    let (graph, mut latest) = (&*problem.graph, vec![None; problem.graph.len()]);
+    for effect in effects {
+        latest[problem.unknowns[effect.slot].node.index()] = Some(effect.slot);
+    }
+    let is_live = |id: Id, slot: usize| {
+        let own = problem.unknowns.get(slot);
+        own.is_some_and(|own| own.node == id && own.is_free() && !own.is_discrete)
+    };
+    let parts = effects
+        .iter()
+        .flat_map(|effect| [effect.prior.mean, effect.prior.precision]);
+    for id in graph.under(parts.filter_map(Scalar::node)) {
+        latest[id.index()] = match graph.slot(id) {
+            Some(slot) if is_live(id, slot) => continue,
+            Some(_) => Some(usize::MAX),
+            None => graph
+                .inputs(id)
+                .filter_map(|input| latest[input.index()])
+                .max(),
+        };
+    }
+    latest
+}
