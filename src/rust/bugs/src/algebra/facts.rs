@@ -104,6 +104,7 @@ impl Facts {
             Unary::Tanh | Unary::ArcTan => monotone(-INFINITY),
             Unary::Floor | Unary::Round | Unary::Trunc => monotone(-INFINITY).whole(true),
             Unary::Log | Unary::Sqrt => monotone(0.0),
+            Unary::LogOnePlus => monotone(-1.0),
             Unary::Reciprocal if lower >= 0.0 => real.within(1.0 / upper, 1.0 / lower.abs()),
             Unary::Abs | Unary::Square => {
                 let nearest = lower.max(-upper).max(0.0);

@@ -96,6 +96,12 @@ impl Sum {
                         self.add_unary(graph, by, Unary::Softplus, power);
                     }
                     _ if slope == -constant && self.add_fused_complement(graph, by, y, depth) => {}
+                    // A tiny `y` would round away, and a large factor on this log then makes a false peak.
+                    _ if constant == 1.0 && slope > 0.0 && graph.facts(y).continuous => {
+                        let excess = graph.scale(slope, y);
+                        self.add_unary(graph, by, Unary::LogOnePlus, excess);
+                        return true;
+                    }
                     _ => return false,
                 }
                 self.constant += by * slope.abs().ln();

@@ -86,6 +86,7 @@ fn unary_batch(op: Unary, x: &[f64], out: &mut [f64]) {
         Unary::Exp => vector::exp(x, out),
         Unary::Ilogit => vector::ilogit(x, out),
         Unary::Log => vector::ln(x, out),
+        Unary::LogOnePlus => vector::ln_1p(x, out),
         Unary::LogPhi => vector::ln_phi(x, out),
         Unary::Phi => vector::phi(x, out),
         Unary::Softplus => vector::softplus(x, out),

@@ -40,7 +40,7 @@ fn unary_slopes(op: Unary, x: &[f64], y: &[f64], slopes: &mut [f64], spare: &mut
                 slopes.iter_mut().for_each(|slope| *slope = -*slope);
             }
         }
-        _ => specialise!(op: Unary [Ilogit, Log, Reciprocal, Same, Sqrt, Square] => {
+        _ => specialise!(op: Unary [Ilogit, Log, LogOnePlus, Reciprocal, Same, Sqrt, Square] => {
             for ((slope, &x), &y) in slopes.iter_mut().zip(x).zip(y) {
                 *slope = op.slope(x, y);
             }

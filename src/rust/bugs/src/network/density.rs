@@ -3,6 +3,7 @@
 //! Each is `-inf` or NaN, which both reject, for invalid parameters and outside the support.
 //! Families without a formula here call the distributions crate.
 
+use super::probability::weibull_hazard;
 use super::{Statement, add_log_interval, limits, multivariate, support};
 use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary};
 use crate::law::Law;
@@ -209,14 +210,14 @@ impl Terms<'_> {
                 self.log(-1.0, width);
             }
             (Family::Weibull, &[shape, rate]) => {
-                let (power, raised) = (
+                let (power, hazard) = (
                     self.graph.shift(-1.0, shape),
-                    self.graph.binary(Binary::Power, x, shape),
+                    weibull_hazard(self.graph, x, shape, rate),
                 );
                 self.log(1.0, shape);
                 self.log(1.0, rate);
                 self.power(1.0, power, x);
-                self.product(-1.0, rate, raised);
+                self.add(-1.0, hazard);
             }
             (Family::Pareto, &[shape, scale]) => {
                 let power = self.graph.shift(1.0, shape);

@@ -107,8 +107,7 @@ fn log_tail(
 ) -> Option<Scalar> {
     let sign = if above { -1.0 } else { 1.0 };
     let positive = graph.binary(Binary::Max, x, Scalar::ZERO);
-    let survival = |graph: &mut Graph, exposure: Scalar, rate: Scalar| {
-        let hazard = graph.multiply(rate, exposure);
+    let survival = |graph: &mut Graph, hazard: Scalar| {
         let log = graph.scale(-1.0, hazard);
         if above {
             log
@@ -130,11 +129,26 @@ fn log_tail(
             let standard = graph.multiply(residual, root);
             Some(graph.unary(Unary::LogPhi, standard))
         }
-        (Family::Exponential, &[rate]) => Some(survival(graph, positive, rate)),
+        (Family::Exponential, &[rate]) => {
+            let hazard = graph.multiply(rate, positive);
+            Some(survival(graph, hazard))
+        }
         (Family::Weibull, &[shape, rate]) => {
-            let exposure = graph.binary(Binary::Power, positive, shape);
-            Some(survival(graph, exposure, rate))
+            let hazard = weibull_hazard(graph, positive, shape, rate);
+            Some(survival(graph, hazard))
         }
         _ => None,
+    }
+}
+
+/// `rate * x^shape`. A steep Weibull's two factors underflow and overflow, so their logs are added.
+pub(super) fn weibull_hazard(graph: &mut Graph, x: Scalar, shape: Scalar, rate: Scalar) -> Scalar {
+    let raised = graph.binary(Binary::Power, x, shape);
+    match [rate, raised].map(|factor| graph.inside(Unary::Exp, factor)) {
+        [Some(log_rate), Some(log_raised)] => {
+            let log = graph.plus(log_rate, log_raised);
+            graph.unary(Unary::Exp, log)
+        }
+        _ => graph.multiply(rate, raised),
     }
 }

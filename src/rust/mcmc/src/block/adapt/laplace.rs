@@ -1,12 +1,17 @@
 //! A head start for warm-up: the mode of the leading coordinates, and the curvature there.
 
+use super::approach::{approach, is_concave_between};
 use super::secants::lower_factor;
 use crate::block::climb::{Point, climb, search_line};
 use crate::{Differentiable, Failure, Target};
 use distributions::linalg::{cholesky, dot, inverse_from_cholesky};
 
+/// More coordinates than this may be a hierarchy, whose funnel a cautious climb would go down.
+const MOST_APPROACHED: usize = 16;
+
 pub struct Laplace {
     pub mode: Vec<f64>,
+    peak: f64,
     /// The Cholesky factor of the covariance.
     pub lower: Vec<f64>,
 }
@@ -40,9 +45,16 @@ impl Differentiable for Leading<'_> {
     }
 }
 
-/// `None` if the climb ends anywhere but a smooth peak: at a wall, say, or down the neck of a funnel.
+impl Laplace {
+    fn log_mass(&self) -> f64 {
+        let diagonal = self.lower.iter().step_by(self.mode.len() + 1);
+        self.peak + diagonal.map(|scale| scale.ln()).sum::<f64>()
+    }
+}
+
+/// `None` if no climb ends at a smooth peak. A far `position` may be brought nearer all the same.
 pub fn approximate(
-    position: &[f64],
+    position: &mut [f64],
     leading: usize,
     target: &mut dyn Differentiable,
 ) -> Result<Option<Laplace>, Failure> {
@@ -52,7 +64,32 @@ pub fn approximate(
         point: zeros.clone(),
         gradient: zeros,
     };
-    let mut start = position[..leading].to_vec();
+    let (start, nearer) = (position[..leading].to_vec(), &mut position[..leading]);
+    let direct = peak_above(&start, target)?;
+    let is_only_hill = match &direct {
+        Some(laplace) => is_concave_between(&start, &laplace.mode, target)?,
+        None => false,
+    };
+    if is_only_hill || leading > MOST_APPROACHED {
+        return Ok(direct);
+    }
+    approach(nearer, target)?;
+    let cautious = if *nearer == start {
+        None
+    } else {
+        peak_above(nearer, target)?
+    };
+    let height = target.log_density(nearer)?;
+    let peaks = [direct, cautious]
+        .into_iter()
+        .flatten()
+        .filter(|laplace| laplace.peak > height - 1.0);
+    Ok(peaks.max_by(|a, b| a.log_mass().total_cmp(&b.log_mass())))
+}
+
+/// `None` if the climb ends anywhere but a smooth peak: at a wall, say, or down the neck of a funnel.
+fn peak_above(start: &[f64], target: &mut dyn Differentiable) -> Result<Option<Laplace>, Failure> {
+    let (mut start, leading) = (start.to_vec(), start.len());
     climb(&mut start, target, 50 + 4 * leading, 1e-3)?;
     let mut here = Point::at(start, target)?;
     // Newton's method finishes the directions whose scale the climb had not yet learned.
@@ -68,9 +105,10 @@ pub fn approximate(
             };
             let laplace = Laplace {
                 mode: here.position,
+                peak: here.density,
                 lower,
             };
-            return Ok(holds_up(&laplace, here.density, target)?.then_some(laplace));
+            return Ok(holds_up(&laplace, target)?.then_some(laplace));
         }
         let Some(next) = search_line(&here, &newton, target)? else {
             break;
@@ -118,18 +156,14 @@ fn inverse_curvature(
 }
 
 /// Whether the density one standard deviation along each axis is anywhere near what was predicted.
-fn holds_up(
-    laplace: &Laplace,
-    peak: f64,
-    target: &mut dyn Differentiable,
-) -> Result<bool, Failure> {
+fn holds_up(laplace: &Laplace, target: &mut dyn Differentiable) -> Result<bool, Failure> {
     let n = laplace.mode.len();
     for (j, column) in laplace.lower.chunks_exact(n).enumerate() {
         let mut fall = f64::INFINITY;
         for sign in [1.0, -1.0] {
             let mut point = laplace.mode.clone();
             (j..n).for_each(|i| point[i] += sign * column[i]);
-            fall = fall.min(peak - target.log_density(&point)?);
+            fall = fall.min(laplace.peak - target.log_density(&point)?);
             if fall < 20.0 {
                 break;
             }

@@ -1,5 +1,6 @@
 //! Warm-up: rounds of growing length, after each of which the frames are refitted and moves chosen.
 
+mod approach;
 mod choice;
 mod design;
 mod fit;
@@ -176,14 +177,21 @@ impl Warmup {
         Ok(this)
     }
 
-    /// Returns the mode, or nothing if the start is left as it was.
+    /// Returns the mode, or nothing if there is no smooth peak to start from.
     fn start_at_mode(
         shape: &Shape,
         tuning: &mut Tuning,
         walker: &mut Walker,
     ) -> Result<Vec<f64>, Failure> {
         let leading = shape.leading();
-        let Some(laplace) = laplace::approximate(walker.position, leading, walker.target)? else {
+        let mut nearer = walker.position.to_vec();
+        let Some(laplace) = laplace::approximate(&mut nearer, leading, walker.target)? else {
+            let density = walker.target.log_density(&nearer)?;
+            if density > walker.density()? {
+                walker.position.copy_from_slice(&nearer);
+                walker.arrive(density);
+            }
+
             return Ok(Vec::new());
         };
         // A draw from the approximation is more typical than its mode, and keeps the chains apart.

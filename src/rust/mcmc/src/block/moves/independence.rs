@@ -12,6 +12,13 @@ use distributions::linalg::dot;
 use distributions::special::ln_gamma;
 
 const WIDE_SCALE: f64 = 1.5;
+/// How far beyond a typical radius the move goes. A formula is often wrong by rounding at absurd
+/// values, and a chain that leapt to such a false peak would stay there.
+const REACH: f64 = 5.5;
+
+fn is_within_reach(head: &[f64]) -> bool {
+    dot(head, head) < (REACH + (head.len() as f64).sqrt()).powi(2)
+}
 
 /// The law of the leading reference coordinates: normal, or now and then a wide t on 2 degrees of freedom.
 #[derive(Clone, Copy)]
@@ -82,7 +89,13 @@ pub fn update(
     let proposal =
         defence.log_density(head) + standardised - transport.push(reference, point, trace);
     let followers = standardised - trace.trail.log_jacobian;
-    let density = walker.target.log_density(point)?;
+    // Both ends must be within reach, for the move to be reversible.
+    let is_allowed = is_within_reach(head) && is_within_reach(&walker.known.reference[..leading]);
+    let density = if is_allowed {
+        walker.target.log_density(point)?
+    } else {
+        f64::NEG_INFINITY
+    };
     let log_weight = density - proposal;
     let accepted = walker.accept(log_weight - current_weight, density);
     walker.known.proposal_density = Some(if accepted { proposal } else { current_proposal });
