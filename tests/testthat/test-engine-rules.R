@@ -40,6 +40,12 @@ rule_cases <- list(
     rate ~ dgamma(6, 2)   p ~ dbeta(3, 2)",
     y = matrix(counts, 2), monitor = c("N", "rate", "p")
   ),
+  "counts on both sides of their window's edge" = rule_case(
+    "sum_out", "N",
+    "for (i in 1:5) { N[i] ~ dnegbin(r / (r + 18), r)   y[i] ~ dbin(1 - pow(1 - p, N[i]), 4) }
+    r ~ dgamma(8, 2)   p ~ dbeta(4, 80)",
+    y = c(counts, 2), monitor = c("N[1:2]", "r", "p")
+  ),
   "an interval" = rule_case(
     "censoring", "t",
     "for (i in 1:3) { t[i] ~ dweib(shape, rate)   y[i] ~ dinterval(t[i], c(0.5, 1.2)) }
@@ -78,6 +84,24 @@ rule_cases <- list(
     "u[1] ~ dnorm(0, 1)   for (t in 2:4) { u[t] ~ dnorm(r * u[t - 1], tau) }
     for (t in 1:4) { y[t] ~ dnorm(u[t], 2) }   r ~ dunif(-1, 1)   tau ~ dgamma(3, 2)",
     y = real, monitor = c("u", "r", "tau")
+  ),
+  "truncated normals" = rule_case(
+    "gaussian", "u",
+    "for (i in 1:8) { u[i] ~ dexp(rate) T(, top[i])   y[i] ~ dnorm(a - u[i], tau) }
+    a ~ dnorm(0, 1)   rate ~ dgamma(4, 4)   tau ~ dgamma(4, 1)",
+    y = c(real, -counts), top = rep(c(2, 1e3), 4), monitor = c("u[1:2]", "a", "rate", "tau")
+  ),
+  "pooled deviations" = rule_case(
+    "conjugate", "P",
+    "for (i in 1:9) { y[i, 1:2] ~ dmnorm(c(a, 2 * b), P) }
+    P ~ dwish(R, 4)   a ~ dlogis(0, 1)   b ~ dunif(-1, 1)",
+    y = cbind(sin(1:9), 1 + cos(1:9)), R = diag(2) + 0.5, monitor = c("P", "a", "b")
+  ),
+  "a spike and a slab" = rule_case(
+    "gaussian", "b",
+    "for (j in 1:5) { g[j] ~ dbern(0.4)   b[j] ~ dnorm(0, 1 + 30 * g[j]) }
+    for (i in 1:4) { y[i] ~ dnorm(b[i] + x[i] * b[5], tau) }   tau ~ dgamma(6, 2)",
+    y = real, x = x, monitor = c("b[4:5]", "g[4:5]", "tau")
   ),
   "effects under a log link" = rule_case(
     "whiten", "u",

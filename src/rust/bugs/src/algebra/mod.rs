@@ -8,6 +8,7 @@ mod facts;
 mod logarithm;
 mod matrix;
 mod operation;
+mod pooling;
 mod rewrite;
 mod routine;
 mod series;

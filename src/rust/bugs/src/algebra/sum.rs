@@ -122,6 +122,9 @@ impl Sum {
 
     pub fn finish(mut self, graph: &mut Graph) -> Scalar {
         self.merge();
+        if self.terms.len() >= super::pooling::FEWEST_POOLED {
+            self.pool_products(graph);
+        }
         match self.terms[..] {
             _ if self.terms.is_empty() || !self.constant.is_finite() => self.constant.into(),
             [(node, 1.0)] if self.constant == 0.0 => node.into(),

@@ -1,9 +1,9 @@
 //! Plausible values for the unknowns, from which chains start and approximations are fitted.
 
 use super::Fate;
-use super::problem::{Inverses, Unknown};
+use super::problem::{Inverses, Problem, Unknown};
 use crate::algebra::{Evaluator, Graph};
-use crate::law::Law;
+use crate::law::{Law, stream};
 use crate::network::{Network, Statement};
 use distributions::{Family, draw, special};
 use mcmc::Generator;
@@ -16,6 +16,24 @@ pub enum Style {
     /// Near ordinary values such as 0 and 1, within this spread: vague priors give absurd draws.
     Tame(f64),
     Prior,
+}
+
+/// A tame state on the problem's present scale, the same for every run.
+pub(super) fn reference(problem: &Problem) -> Vec<f64> {
+    let (mut state, rng) = (
+        vec![f64::NAN; problem.unknowns.len() + 1],
+        &mut stream(0.0, 0.0),
+    );
+    guess(
+        problem.graph,
+        problem.network,
+        &problem.unknowns,
+        Style::Tame(0.01),
+        rng,
+        &mut state,
+    );
+    invert(problem.graph, &problem.unconstraining, &mut state);
+    state
 }
 
 /// Fills the NaN slots of `values`, parents first. Nodes that are simulated forward are left alone.

@@ -24,7 +24,6 @@ pub use rule::{Fate, Rule};
 
 use crate::algebra::{Graph, Id, Substitution, Sum};
 use crate::diagnostic::Diagnostic;
-use crate::law::stream;
 use crate::network::{Network, add_log_density};
 use discrete::Reach;
 use gaussian::degree::Degrees;
@@ -72,7 +71,7 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         let count = problem.free_slots(true).len();
         // A few indicators in one regression would multiply the cost of every row.
         let variables = if count > MANY_DISCRETE { usize::MAX } else { 3 };
-        if count > FEW_DISCRETE {
+        if count > MANY_DISCRETE || (count > FEW_DISCRETE && !selects_normal_spreads(problem)) {
             let reach = Reach {
                 variables,
                 range: 64.0,
@@ -87,9 +86,15 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
                 },
             );
         }
+        if count > FEW_DISCRETE {
+            discrete::sum_out_windows(problem);
+        }
     }
     let conditional =
         (problem.free_slots(true).len() > MANY_DISCRETE).then(|| problem.potential.clone());
+    if is_on(Rule::Gaussian) {
+        gaussian::integrate_bounded(problem);
+    }
     if is_on(Rule::Conjugate) {
         conjugate::integrate(problem, is_on(Rule::Gaussian));
     }
@@ -141,6 +146,18 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         recentred,
         informs,
     })
+}
+
+/// Whether discrete unknowns choose the prior spread of nodes that can be integrated out, as a spike and
+/// a slab do. Summing them out first would leave those nodes a density with a peak for each choice.
+fn selects_normal_spreads(problem: &Problem) -> bool {
+    let mut degrees = Degrees::new(problem.graph, &problem.potential);
+    let exact = gaussian::eligible(problem, &mut degrees);
+    let slots = exact.into_iter().filter_map(|id| problem.graph.slot(id));
+    let mut spreads = slots
+        .filter(|&slot| problem.has_normal_prior(slot))
+        .flat_map(|slot| problem.spread(slot));
+    spreads.any(|&spread| problem.graph.facts(spread).has_discrete)
 }
 
 /// Writes the first potential: every informing factor, with totals solved and censoring applied.
@@ -211,7 +228,7 @@ fn treat_normals(problem: &mut Problem, disabled: &[Rule], may_use_discrete: boo
     children.retain(|&slot| {
         problem.has_normal_prior(slot)
             && exact.binary_search(&problem.unknowns[slot].node).is_err()
-            && whiten::has_spread_to_learn(problem, slot)
+            && problem.has_spread_to_learn(slot)
     });
     children.extend(effects.iter().flatten());
     let priors = children
@@ -222,17 +239,8 @@ fn treat_normals(problem: &mut Problem, disabled: &[Rule], may_use_discrete: boo
         .variables_under(priors.filter_map(|parameter| parameter.node()));
     exact.retain(|id| parents.binary_search(id).is_err());
 
-    let mut reference = vec![f64::NAN; problem.unknowns.len() + 1];
-    guess::guess(
-        problem.graph,
-        problem.network,
-        &problem.unknowns,
-        guess::Style::Tame(0.01),
-        &mut stream(0.0, 0.0),
-        &mut reference,
-    );
-    guess::invert(problem.graph, &problem.unconstraining, &mut reference);
-    gaussian::integrate(problem, &mut degrees, &exact, &reference);
+    let reference = guess::reference(problem);
+    gaussian::integrate(problem, &mut degrees, &exact, &reference, Fate::Gaussian);
     drop(degrees);
     if effects.is_empty() {
         return Whitening::default();
@@ -245,7 +253,7 @@ fn redraw_integrated(problem: &mut Problem) -> Option<Step> {
     let is_integrated = |&slot: &usize| {
         matches!(
             problem.unknowns[slot].fate,
-            Fate::Conjugate | Fate::Gaussian
+            Fate::Conjugate | Fate::Gaussian | Fate::TruncatedGaussian
         )
     };
     let slots: Vec<usize> = (0..problem.unknowns.len()).filter(is_integrated).collect();

@@ -24,7 +24,7 @@ impl Unknown {
     pub fn is_free(&self) -> bool {
         matches!(
             self.fate,
-            Fate::Undecided | Fate::Whitened | Fate::Recentred
+            Fate::Undecided | Fate::WindowSummed | Fate::Whitened | Fate::Recentred
         )
     }
 
@@ -126,6 +126,22 @@ impl<'a> Problem<'a> {
             _ => return false,
         };
         lower == least && upper == f64::INFINITY && self.network.factor_of(slot).bounds.is_none()
+    }
+
+    /// The parameters of a normal prior other than its mean.
+    pub fn spread(&self, slot: usize) -> &'a [Scalar] {
+        let statement = self.network.statement_of(slot);
+        let means = if let Law::Univariate(_) = statement.law {
+            1
+        } else {
+            statement.values.len()
+        };
+        statement.parameters.get(means..).unwrap_or_default()
+    }
+
+    pub fn has_spread_to_learn(&self, slot: usize) -> bool {
+        let mut parameters = self.spread(slot).iter();
+        parameters.any(|&scalar| self.graph.facts(scalar).continuous)
     }
 
     /// Records that a slot has left the potential, and how to get it back.

@@ -49,9 +49,11 @@ pub enum Fate {
     Undecided,
     SummedOut,
     SeriesSummed,
+    WindowSummed,
     Censored,
     Conjugate,
     Gaussian,
+    TruncatedGaussian,
     Whitened,
     Recentred,
     Hamiltonian,
@@ -77,6 +79,10 @@ impl Fate {
                 Rule::SumOut.name(),
                 "a count whose series converges quickly, so is summed out, then drawn exactly",
             ),
+            Self::WindowSummed => (
+                Rule::SumOut.name(),
+                "a count whose small values are summed out, and whose far tail is slice sampled",
+            ),
             Self::Censored => (
                 Rule::Censoring.name(),
                 "known only to lie in an interval, whose probability takes its place",
@@ -88,6 +94,10 @@ impl Fate {
             Self::Gaussian => (
                 Rule::Gaussian.name(),
                 "jointly normal given the rest, so is integrated out, then drawn exactly",
+            ),
+            Self::TruncatedGaussian => (
+                Rule::Gaussian.name(),
+                "a truncated normal given the rest, so is integrated out, then drawn exactly",
             ),
             Self::Whitened => (
                 Rule::Whiten.name(),

@@ -8,11 +8,7 @@ use crate::plan::problem::{Noise, Problem};
 const MOST_FACTORIALS: f64 = 40.0;
 
 pub fn sum_out_counts(problem: &mut Problem) {
-    let mut slots = problem.free_slots(true);
-    slots.retain(|&slot| {
-        let unknown = problem.unknowns[slot];
-        unknown.lower.is_finite() && unknown.upper == f64::INFINITY
-    });
+    let slots = super::unbounded_counts(problem);
     if slots.is_empty() {
         return;
     }

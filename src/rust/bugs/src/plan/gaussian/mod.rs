@@ -3,15 +3,20 @@
 //! What is left is the marginal density of the variances and other parameters, which has no funnel.
 //! The block is then drawn exactly given them (Rue 2001).
 
+mod bounded;
 pub mod degree;
 pub mod factor;
 pub mod order;
 pub mod quadratic;
 
 use super::Fate;
+use super::guess;
 use super::problem::{Noise, Problem};
-use crate::algebra::{Evaluator, Graph, Id, Scalar, Sum, Unary};
+use crate::algebra::{Evaluator, Graph, Id, Scalar, Sum};
+use crate::law::Law;
+use crate::network::add_log_interval;
 use degree::Degrees;
+use distributions::Family;
 use factor::{Factors, deviations, factorise};
 use order::Order;
 use quadratic::{Collector, Quadratic};
@@ -20,11 +25,27 @@ use quadratic::{Collector, Quadratic};
 const TOLERATED_LOSS: f64 = 1e3;
 /// A pivot this far below its diagonal entry has too few digits left.
 const SMALLEST_PIVOT: f64 = 1e-11;
+/// A far tail's log probability cancels the sum of squares, and this share of it outweighs the noise.
+const TAIL_MARGIN: f64 = 1e-13;
 
 /// The free variables in which the potential is jointly quadratic.
 pub fn eligible(problem: &Problem, degrees: &mut Degrees) -> Vec<Id> {
     let nodes = problem.nodes(&problem.free_slots(false));
     degrees.choose_quadratic(problem.graph, &problem.potential, nodes)
+}
+
+/// Integrates out an array of truncated normals. It must come before the change to the whole line.
+pub fn integrate_bounded(problem: &mut Problem) {
+    if let Some((mut degrees, variables)) = bounded::candidates(problem) {
+        let reference = guess::reference(problem);
+        integrate(
+            problem,
+            &mut degrees,
+            &variables,
+            &reference,
+            Fate::TruncatedGaussian,
+        );
+    }
 }
 
 /// `reference` is a plausible state, used only to judge and to lessen rounding error.
@@ -33,6 +54,7 @@ pub fn integrate(
     degrees: &mut Degrees,
     variables: &[Id],
     reference: &[f64],
+    fate: Fate,
 ) {
     if variables.is_empty() {
         return;
@@ -50,7 +72,11 @@ pub fn integrate(
             return;
         };
         let order = Order::new(&quadratic, variables.len(), budget);
-        if order.kept.len() == variables.len() {
+        let is_tied = || {
+            order.sparse.len() < variables.len()
+                || !bounded::is_separable(problem.graph, &quadratic, variables.len())
+        };
+        if order.kept.len() == variables.len() || (fate == Fate::TruncatedGaussian && is_tied()) {
             return;
         }
         let factors = factorise(problem.graph, &quadratic, &order, true);
@@ -75,7 +101,7 @@ pub fn integrate(
         if is_last_try || loss.is_nan() || loss < TOLERATED_LOSS {
             return apply(
                 problem,
-                variables,
+                (variables, fate),
                 (&centres, &deviations),
                 (factors, quadratic.rest),
                 &spent,
@@ -133,7 +159,7 @@ fn means(
 
 fn apply(
     problem: &mut Problem,
-    variables: &[Id],
+    (variables, fate): (&[Id], Fate),
     (centres, deviations): (&[f64], &[Scalar]),
     (factors, mut gained): (Factors, Sum),
     spent: &[bool],
@@ -145,15 +171,28 @@ fn apply(
         };
         gained.add_log(graph, -0.5, pivot.precision);
         let mean = pivot.mean(graph, centres[number], deviations);
-        let root = graph.unary(Unary::Sqrt, pivot.precision);
+        let (law, parameters) = (Law::Univariate(Family::Normal), [mean, pivot.precision]);
+        let mut bounds = (Scalar::NEG_INFINITY, Scalar::INFINITY);
+        if fate == Fate::TruncatedGaussian {
+            bounds = (
+                problem.unknowns[slot].lower.into(),
+                problem.unknowns[slot].upper.into(),
+            );
+            add_log_interval(
+                graph,
+                &mut gained,
+                1.0 + TAIL_MARGIN,
+                law,
+                &parameters,
+                bounds,
+            );
+        }
         let noise = Noise {
             key: problem.key,
             stream: slot,
-        }
-        .normal(graph);
-        let deviation = graph.divide(noise, root);
-        let draw = graph.plus(mean, deviation);
-        problem.define(slot, Fate::Gaussian, draw);
+        };
+        let draw = noise.draw_between(graph, law, &parameters, 1, bounds)[0];
+        problem.define(slot, fate, draw);
     }
     for (row, column, entry) in factors.remainder {
         let product = problem

@@ -8,7 +8,7 @@
 mod expansion;
 mod selection;
 
-pub use selection::{Array, has_spread_to_learn, random_effects};
+pub use selection::{Array, random_effects};
 
 use super::Fate;
 use super::gaussian::degree::Degrees;

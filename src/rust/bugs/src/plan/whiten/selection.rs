@@ -1,7 +1,6 @@
 //! Chooses the random effects to standardise, and finds the predictors through which they act.
 
-use crate::algebra::{Binary, Id, Op, Scalar, Sum};
-use crate::law::Law;
+use crate::algebra::{Binary, Id, Op, Sum};
 use crate::plan::gaussian::degree::{Degrees, NONLINEAR};
 use crate::plan::groups::Groups;
 use crate::plan::problem::Problem;
@@ -44,7 +43,7 @@ pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> 
         let is_scaled = multipliers
             .binary_search_by_key(&problem.unknowns[slot].node, |pair| pair.0)
             .is_ok();
-        is_scaled || has_spread_to_learn(problem, slot)
+        is_scaled || problem.has_spread_to_learn(slot)
     };
     let is_hierarchical =
         |array: &Array| 2 * array.iter().filter(|slot| has_scale(slot)).count() > array.len();
@@ -56,22 +55,6 @@ pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> 
         is_chosen
     });
     arrays
-}
-
-pub fn has_spread_to_learn(problem: &Problem, slot: usize) -> bool {
-    let mut parameters = spread(problem, slot).iter();
-    parameters.any(|&scalar| problem.graph.facts(scalar).continuous)
-}
-
-/// The parameters of a normal prior other than its mean.
-fn spread<'a>(problem: &Problem<'a>, slot: usize) -> &'a [Scalar] {
-    let statement = problem.network.statement_of(slot);
-    let means = if let Law::Univariate(_) = statement.law {
-        1
-    } else {
-        statement.values.len()
-    };
-    statement.parameters.get(means..).unwrap_or_default()
 }
 
 /// Each variable that is multiplied by a shared positive factor, as in `sigma * z`, with that factor.
@@ -102,7 +85,7 @@ fn multipliers(problem: &Problem, degrees: &Degrees) -> Vec<(Id, Id)> {
 pub fn scales(problem: &Problem, degrees: &Degrees, effects: &[usize]) -> Vec<usize> {
     let by_prior = effects
         .iter()
-        .flat_map(|&slot| spread(problem, slot))
+        .flat_map(|&slot| problem.spread(slot))
         .filter_map(|scalar| scalar.node());
     let by_product = multipliers(problem, degrees)
         .into_iter()
