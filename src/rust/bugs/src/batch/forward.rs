@@ -90,8 +90,12 @@ fn unary_batch(op: Unary, x: &[f64], out: &mut [f64]) {
         Unary::LogPhi => vector::ln_phi(x, out),
         Unary::Phi => vector::phi(x, out),
         Unary::Softplus => vector::softplus(x, out),
-        Unary::LogGamma if x.iter().fold(true, |valid, &x| valid & (x >= 0.0)) => {
-            vector::ln_gamma(x, out)
+        Unary::LogGamma => {
+            vector::ln_gamma_positive(x, out);
+            for (out, &x) in out.iter_mut().zip(x) {
+                let edge = if x == 0.0 { f64::INFINITY } else { f64::NAN };
+                *out = if x > 0.0 { *out } else { edge };
+            }
         }
         _ => specialise!(op: Unary [Abs, Guard, Reciprocal, Same, Sqrt, Square, Wall] => {
             for (out, &x) in out.iter_mut().zip(x) {

@@ -96,7 +96,8 @@ slice_functions! {
     pub phi;
     /// ln Φ(x).
     pub ln_phi;
-    ln_gamma_positive;
+    /// ln Γ(x) where x > 0, and no particular value elsewhere.
+    pub ln_gamma_positive;
     digamma_positive;
 }
 
