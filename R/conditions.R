@@ -23,7 +23,8 @@ abort_argument <- function(name, must, value) {
 # Raises the failure that a Rust entry point returned as a value.
 native <- function(result) {
   if (is.list(result) && identical(names(result), "gibbsr_failure")) {
-    abort(result$gibbsr_failure)
+    message <- result$gibbsr_failure
+    abort(message, class = if (startsWith(message, "Interrupted ")) "gibbsr_interrupted")
   }
   result
 }

@@ -103,3 +103,20 @@ test_that("Ctrl-C inside an R function keeps the draws, in this process and in f
     expect_same_draws(fit$resumed, numbered_walk(draws = niter(fit$stopped) + 5, chains = 2))
   }
 })
+
+test_that("Ctrl-C ends the wait for a large model to compile, and the session goes on", {
+  skip_on_os("windows")
+  found <- in_new_process(function() {
+    model <- "model { for (i in 1:length(y)) { y[i] ~ dpois(exp(u[i]))  u[i] ~ dnorm(0, 1) } }"
+    sampler <- gibbsr:::bugs_sampler(model, list(y = as.double(stats::rpois(3e5, 1))))
+    system(paste("(sleep 0.3; kill -INT", Sys.getpid(), ")"), wait = FALSE)
+    # Each seed compiles afresh, so the signal comes during a compilation however quick they are.
+    error <- tryCatch(error = identity, repeat {
+      gibbsr:::inspect_model(sampler, "warnings")
+      sampler$seed <- sampler$seed + 1
+    })
+    list(error = error, draws = niter(gibbs(model, list(y = 1:2), draws = 5)))
+  })
+  expect_s3_class(found$error, "gibbsr_interrupted")
+  expect_equal(found$draws, 5)
+})

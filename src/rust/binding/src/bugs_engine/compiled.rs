@@ -2,6 +2,7 @@
 
 use super::arrays::data_from_list;
 use super::shown_in;
+use crate::run::abandonable;
 use crate::values::Fields;
 use bugs::data::Data;
 use bugs::{Model, Options, Rule, syntax};
@@ -9,6 +10,9 @@ use mcmc::Failure;
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
+
+/// With more values than this, compiling can take long enough for someone to press Ctrl-C.
+const LARGE_DATA: usize = 10_000;
 
 pub struct Compiled {
     pub model: Model,
@@ -51,9 +55,17 @@ pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
     if data_is_complete {
         program.take_data_as_complete();
     }
+    let inits = program.lists.iter().skip(1).cloned().collect();
+    let is_large = data.values().map(|array| array.values.len()).sum::<usize>() > LARGE_DATA;
+    let work = move || Model::compile(&program, &data, &options);
+    let model = if is_large {
+        abandonable("compiling the model", work)?
+    } else {
+        work()
+    };
     let compiled = Rc::new(Compiled {
-        model: Model::compile(&program, &data, &options).map_err(shown_in(text))?,
-        inits: program.lists.into_iter().skip(1).collect(),
+        model: model.map_err(shown_in(text))?,
+        inits,
         key,
     });
     LATEST.set(Some(compiled.clone()));

@@ -96,12 +96,7 @@ fn series(fields: &Fields) -> Result<Series, Failure> {
 }
 
 fn unless_interrupted() -> Result<(), Failure> {
-    if crate::run::interrupt_is_pending() {
-        return Err(Failure::new(
-            "Interrupted while summing over the times of the changes.",
-        ));
-    }
-    Ok(())
+    crate::run::unless_interrupted("summing over the times of the changes")
 }
 
 #[extendr]

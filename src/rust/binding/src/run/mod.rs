@@ -1,9 +1,10 @@
 //! Runs the job that R's `run_here()` describes, with whatever chains an entry point supplies.
 
+mod interrupts;
 mod session;
 mod states;
 
-pub use session::interrupt_is_pending;
+pub use interrupts::{abandonable, unless_interrupted};
 
 use crate::values::Fields;
 use extendr_api::{Conversions, Length, List, Robj, Strings, list};
