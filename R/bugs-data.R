@@ -53,7 +53,15 @@ bugs_data <- function(data, text, env = parent.frame()) {
 data_values <- function(data, text, env) {
   if (is.environment(data)) {
     found <- mget(intersect(model_names(text), names(data)), data)
-    return(Filter(Negate(is.function), found))
+    found <- Filter(Negate(is.function), found)
+    # A workspace may well hold an earlier fit under the name of a parameter.
+    foreign <- vapply(found, function(x) is.list(x) && !is.data.frame(x), NA)
+    for (name in names(found)[foreign]) warn("`", name, "` is a list, so is not taken as data.")
+    return(found[!foreign])
+  }
+  if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(data)
+  if (is.numeric(data) && is_flattened(names(data), text)) {
+    abort("`data` is a vector, in which `c()` has renamed each value. Use `list()` in its place.")
   }
   if (is_names(data, env)) {
     return(look_up(unlist(data), env))
@@ -63,6 +71,12 @@ data_values <- function(data, text, env) {
   }
   if (is.list(data)) warn_of_nulls(names(data)[vapply(data, is.null, NA)], text)
   as_value_list(data, "data", "a named list, a data frame, an environment or a file")
+}
+
+# `c(y = y, n = 3)` has y1, y2 and y3, which would leave `y` unobserved.
+is_flattened <- function(names, text) {
+  used <- model_names(text)
+  any(sub("1$", "", setdiff(names, used)) %in% setdiff(used, names))
 }
 
 # A misspelt column, as in `list(y = frame$yy)`, would otherwise leave `y` unobserved in silence.

@@ -1,5 +1,29 @@
 # The names of a fit's columns, such as `b[2,3]`, and the variables that they belong to.
 
+split_monitor <- function(name) {
+  text <- gsub("[[:space:]]", "", name)
+  variable <- sub("\\[.*\\]$", "", text)
+  list(variable = variable, inside = substr(text, nchar(variable) + 2, nchar(text) - 1))
+}
+
+split_indices <- function(inside, rank) {
+  if (inside == "") character(rank) else strsplit(paste0(inside, ","), ",", fixed = TRUE)[[1]]
+}
+
+cell_labels <- function(variable, ranges) {
+  paste0(variable, "[", do.call(paste, c(expand.grid(ranges), sep = ",")), "]")
+}
+
+# The indices that `parts` such as "1:3", "2" and "" pick, or NULL if they do not fit.
+parse_ranges <- function(parts, extents) {
+  if (length(parts) != length(extents) || !all(grepl("^([0-9]+(:[0-9]+)?)?$", parts))) {
+    return(NULL)
+  }
+  first <- ifelse(parts == "", 1, as.numeric(sub(":.*", "", parts)))
+  last <- ifelse(parts == "", extents, as.numeric(sub(".*:", "", parts)))
+  if (all(1 <= first & first <= last & last <= extents)) Map(`:`, first, last)
+}
+
 block_columns <- function(block, name) {
   if (length(block) == 1) {
     return(name)
@@ -49,11 +73,22 @@ select_columns <- function(fit, variables, name = "variables") {
   match_columns(variables, columns)
 }
 
+# Which columns are among those of a name such as "b[1:3]" or "S[1, ]".
+is_in_range <- function(columns, name) {
+  wanted <- split_monitor(name)
+  own <- columns[column_stems(columns) == wanted$variable]
+  extents <- if (length(own) > 0) variable_layouts(own)[[1]]$dim
+  ranges <- if (length(extents) > 0) {
+    parse_ranges(split_indices(wanted$inside, length(extents)), extents)
+  }
+  columns %in% if (!is.null(ranges)) cell_labels(wanted$variable, ranges)
+}
+
 match_columns <- function(variables, columns) {
   stems <- column_stems(columns)
   found <- as.list(match(variables, columns))
   for (i in which(is.na(found))) {
-    found[[i]] <- which(stems == variables[i] | columns == gsub(" ", "", variables[i]))
+    found[[i]] <- which(stems == variables[i] | is_in_range(columns, variables[i]))
     if (length(found[[i]]) == 0) {
       abort("The fit has no `", variables[i], "`. It has ", list_quoted(unique(stems), 20), ".")
     }

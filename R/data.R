@@ -38,3 +38,15 @@
 #' @examples
 #' gibbs_normal(normal20$x)
 "normal20"
+
+#' A straight-line model, ready to sample
+#'
+#' A model as [jags.model()] returns it, with two chains. It has the name, variables and shapes of
+#' the one in the examples of rjags, so that they run. Its five points are made up.
+#'
+#' @format A model in which `Y` is normal with precision `tau` and standard deviation `sigma`. Its
+#'   mean `mu` is `alpha` at the mean of `x`, and has slope `beta`.
+#' @examples
+#' data(LINE)
+#' summary(coda.samples(LINE, c("alpha", "beta", "sigma"), n.iter = 1000))
+"LINE"

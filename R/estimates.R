@@ -5,13 +5,14 @@
 #' `coef()`, `vcov()` and `confint()` give the posterior means, covariances and central credible
 #' intervals: of a regression's coefficients, or of every column of any other fit. `as.matrix()`
 #' stacks the chains' draws, and `as.data.frame()` adds the columns `.chain`, `.iteration` and
-#' `.draw`.
+#' `.draw`. `nobs()` counts the observations that [log_lik()] has. For the normal and linear models
+#' `sigma()` is the posterior mean of the standard deviation, and a regression has a `formula()`.
 #'
 #' @param object,x A `gibbsr_fit`.
 #' @param parm The columns to use, by name or number. Any column of the fit may be named.
 #' @param level The posterior probability of each interval.
 #' @param row.names,optional,... Not used.
-#' @return A named vector, a matrix, or a data frame.
+#' @return A number, a named vector, a matrix, a data frame or a formula.
 #' @examples
 #' fit <- gibbs_lm(price ~ age, houses)
 #' coef(fit)
@@ -51,6 +52,33 @@ as.data.frame.gibbsr_fit <- function(x, row.names = NULL, optional = FALSE, ...)
     .chain = rep(seq_along(x), each = rows), .iteration = rep(seq_len(rows), length(x)),
     .draw = seq_len(rows * length(x)), check.names = FALSE
   )
+}
+
+#' @rdname estimates
+#' @importFrom stats nobs
+#' @export
+nobs.gibbsr_fit <- function(object, ...) {
+  if (!is_bugs_fit(object)) {
+    return(sum(is_counted(ready_made_observations(object, NULL), prediction_cases(object))))
+  }
+  on.exit(release_model())
+  length(observation_columns(fit_sampler(object), ".log_lik"))
+}
+
+#' @rdname estimates
+#' @importFrom stats sigma
+#' @export
+sigma.gibbsr_fit <- function(object, ...) mean(sqrt(estimated_draws(object, "sigma2")))
+
+#' @rdname estimates
+#' @importFrom stats formula
+#' @export
+formula.gibbsr_regression <- function(x, ...) formula(attr(fit_model(x)$frame, "terms"))
+
+#' @importFrom stats logLik
+#' @export
+logLik.gibbsr_fit <- function(object, ...) {
+  abort("A posterior has no maximised likelihood or AIC. Compare models with `loo::loo(fit)`.")
 }
 
 stack_chains <- function(fit, columns = TRUE) {

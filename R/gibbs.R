@@ -59,6 +59,9 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
                   progress = interactive(), running = NULL, disable = NULL, ...) {
   text <- model_text(model, substitute(model))
   run <- run_settings(draws, warmup, chains, thin, seed, cores, progress, ...)
+  if (is.function(monitor) || (is.list(monitor) && is.numeric(unlist(monitor)))) {
+    abort("The third argument is `monitor`. Name the starting values: `inits = `.")
+  }
   data <- bugs_data(data, text, parent.frame())
   inits <- bugs_inits(inits, run)
   if (is.null(seed)) run$seed <- inits$seed

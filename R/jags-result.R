@@ -141,3 +141,24 @@ as.mcmc.list.gibbsr_jags_result <- function(x, ...) x$samples
 # R2jags's method returns all the chains too.
 #' @export
 as.mcmc.gibbsr_jags_result <- as.mcmc.list.gibbsr_jags_result
+
+#' @export
+as.matrix.gibbsr_jags_result <- function(x, ...) as.matrix(x$samples, ...)
+
+#' @method as.mcmc.list gibbsr_bugs_output
+#' @export
+as.mcmc.list.gibbsr_bugs_output <- function(x, ...) {
+  coda::mcmc.list(lapply(seq_len(x$n.chains), function(chain) {
+    draws <- x$sims.matrix[(chain - 1) * x$n.keep + seq_len(x$n.keep), , drop = FALSE]
+    coda::mcmc(draws, start = x$n.burnin + x$n.thin, thin = x$n.thin)
+  }))
+}
+
+#' @export
+as.mcmc.gibbsr_bugs_output <- as.mcmc.list.gibbsr_bugs_output
+
+#' @export
+plot.gibbsr_bugs_output <- function(x, ...) {
+  plot(coda::as.mcmc.list(x), ...)
+  invisible(x)
+}

@@ -14,7 +14,8 @@ observation_model <- function(fit, draws, cases) UseMethod("observation_model")
 observed.default <- function(fit) {
   abort(
     "Only fits from `gibbs_normal()`, `gibbs_lm()`, `gibbs_glm()` and `gibbs_changepoint()` have ",
-    "a response to predict. For others, compute predictions from the draws with `derive()`."
+    "a response to predict. For others, `derive()` computes predictions from the draws, and ",
+    "`posterior_predict()` replicates a BUGS model's data."
   )
 }
 

@@ -11,6 +11,7 @@
 #' @param mean,sd The mean and standard deviation. For a regression each is one number for all the
 #'   coefficients, or a number for each, in order or by name.
 #' @param shape,rate The gamma distribution's shape and rate. Its mean is `shape / rate`.
+#' @param ... Refused, with advice: there is no `precision`, `variance` or `scale`.
 #' @return An object of class `gibbsr_prior`.
 #' @examples
 #' gibbs_normal(normal20$x, prior_normal(5, 1), prior_gamma(2, 4))
@@ -22,7 +23,8 @@ NULL
 
 #' @rdname priors
 #' @export
-prior_normal <- function(mean, sd) {
+prior_normal <- function(mean, sd, ...) {
+  if (...length() > 0) abort_unused(...names(), "Give `sd`, which is `1 / sqrt(precision)`.")
   means <- as_numbers(mean, "mean")
   sds <- as_numbers(sd, "sd")
   check_each(sds, sds > 0, "sd", "be positive")
@@ -36,7 +38,8 @@ prior_normal <- function(mean, sd) {
 
 #' @rdname priors
 #' @export
-prior_gamma <- function(shape, rate) {
+prior_gamma <- function(shape, rate, ...) {
+  if (...length() > 0) abort_unused(...names(), "Give `rate`, which is `1 / scale`.")
   shape <- as_number(shape, "shape", above = 0)
   new_prior("gamma", shape = shape, rate = as_number(rate, "rate", above = 0))
 }

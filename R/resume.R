@@ -37,6 +37,11 @@ resume <- function(fit, draws, cores = getOption("mc.cores", 1L), progress = int
   conclude(trail, sampler, schedule, run, class, core$model)
 }
 
+#' @export
+update.gibbsr_fit <- function(object, ...) {
+  abort("`resume(fit, draws)` adds draws to a fit. For another model, call the sampler again.")
+}
+
 fit_trail <- function(fit) {
   core <- fit_core(fit)
   stored <- core$columns[seq_len(core$stored)]

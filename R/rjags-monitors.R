@@ -60,28 +60,4 @@ resolve_monitor <- function(name, variables) {
   )
 }
 
-split_monitor <- function(name) {
-  text <- gsub("[[:space:]]", "", name)
-  variable <- sub("\\[.*\\]$", "", text)
-  list(variable = variable, inside = substr(text, nchar(variable) + 2, nchar(text) - 1))
-}
-
-split_indices <- function(inside, rank) {
-  if (inside == "") character(rank) else strsplit(paste0(inside, ","), ",", fixed = TRUE)[[1]]
-}
-
-cell_labels <- function(variable, ranges) {
-  paste0(variable, "[", do.call(paste, c(expand.grid(ranges), sep = ",")), "]")
-}
-
-# The indices that `parts` such as "1:3", "2" and "" pick, or NULL if they do not fit.
-parse_ranges <- function(parts, extents) {
-  if (length(parts) != length(extents) || !all(grepl("^([0-9]+(:[0-9]+)?)?$", parts))) {
-    return(NULL)
-  }
-  first <- ifelse(parts == "", 1, as.numeric(sub(":.*", "", parts)))
-  last <- ifelse(parts == "", extents, as.numeric(sub(".*:", "", parts)))
-  if (all(1 <= first & first <= last & last <= extents)) Map(`:`, first, last)
-}
-
 engine_monitors <- function(monitors) unique(vapply(monitors, `[[`, "", "request"))

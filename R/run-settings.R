@@ -59,6 +59,7 @@ as_seed <- function(seed) {
   if (is.null(seed)) {
     return(floor(stats::runif(1) * .Machine$integer.max))
   }
+  if (!is_number(seed) || seed != trunc(seed)) abort_argument("seed", "a whole number", seed)
   as_count(seed, "seed", min = -largest_count, max = largest_count)
 }
 
@@ -66,14 +67,16 @@ as_seed <- function(seed) {
 foreign_arguments <- c(
   iter = "draws", n.iter = "draws", niter = "draws", mcmc = "draws", samples = "draws",
   burnin = "warmup", n.burnin = "warmup", nburnin = "warmup", n.adapt = "warmup",
-  n.chains = "chains", nchains = "chains", n.thin = "thin", n.cores = "cores", verbose = "progress"
+  n.chains = "chains", nchains = "chains", n.thin = "thin", n.cores = "cores", verbose = "progress",
+  parameters.to.save = "monitor", variable.names = "monitor", monitors = "monitor"
 )
 
-abort_unused <- function(names) {
+abort_unused <- function(names, advice = NULL) {
   name <- c(names, "")[1]
   if (is.na(name) || name == "") abort("There are too many arguments without a name.")
   ours <- foreign_arguments[name]
-  abort("There is no argument `", name, "`.", if (!is.na(ours)) c(" Did you mean `", ours, "`?"))
+  if (is.null(advice) && !is.na(ours)) advice <- paste0("Did you mean `", ours, "`?")
+  abort("There is no argument `", name, "`.", sprintf(" %s", advice))
 }
 
 # `inits` as a list with one set for each chain, or NULL.
@@ -91,8 +94,8 @@ chain_inits <- function(inits, run) {
   }
   if (!length(inits) %in% c(1, run$chains)) {
     abort(
-      "`inits` has ", length(inits), " sets of starting values, but `chains` is ", run$chains,
-      ". Give one set, or one for each chain."
+      "`inits` has ", length(inits), " sets of starting values, for ",
+      count_of(run$chains, "chain"), ". Give one set, or one for each chain."
     )
   }
   rep_len(inits, run$chains)

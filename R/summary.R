@@ -65,6 +65,15 @@ print.summary.gibbsr_fit <- function(x, rows = Inf, digits = 3, ...) {
   invisible(x)
 }
 
+# Code written for coda's summary would otherwise get NULL in silence.
+#' @export
+`$.summary.gibbsr_fit` <- function(x, name) {
+  if (name %in% c("statistics", "quantiles")) {
+    abort("This summary is one data frame. For coda's `", name, "`, use `summary(fit[, ])`.")
+  }
+  NextMethod()
+}
+
 # The `spare` column is left out if the table would otherwise wrap.
 print_summary <- function(x, rows, digits, spare = NULL) {
   shown <- seq_len(min(nrow(x), as_count(rows, "rows", max = Inf)))

@@ -69,6 +69,11 @@ check_text_predictor <- function(x, name) {
       if (is.na(bad)) "Convert it with `as.numeric()`." else c(quoted(bad), " is not a number. "),
       if (!is.na(bad)) reading_advice(bad), " If categories are meant, use `factor()`."
     )
+  } else if (length(values) > 5 && all(grepl("^[0-9]+([-/.])[0-9]+\\1[0-9]+$", trimmed))) {
+    warn(
+      "`", name, "` is text, so each of its ", length(values), " dates is a category. Convert it ",
+      "with `as.Date()`. If categories are meant, use `factor()`."
+    )
   } else if (any(trimmed == "")) {
     warn("Blanks in `", name, "` count as a category. ", reading_advice(""))
   } else if (anyDuplicated(trimmed)) {

@@ -6,6 +6,9 @@
 \alias{vcov.gibbsr_fit}
 \alias{confint.gibbsr_fit}
 \alias{as.data.frame.gibbsr_fit}
+\alias{nobs.gibbsr_fit}
+\alias{sigma.gibbsr_fit}
+\alias{formula.gibbsr_regression}
 \title{Estimates and draws of a fit}
 \usage{
 \method{coef}{gibbsr_fit}(object, parm = NULL, ...)
@@ -15,6 +18,12 @@
 \method{confint}{gibbsr_fit}(object, parm = NULL, level = 0.95, ...)
 
 \method{as.data.frame}{gibbsr_fit}(x, row.names = NULL, optional = FALSE, ...)
+
+\method{nobs}{gibbsr_fit}(object, ...)
+
+\method{sigma}{gibbsr_fit}(object, ...)
+
+\method{formula}{gibbsr_regression}(x, ...)
 }
 \arguments{
 \item{object, x}{A \code{gibbsr_fit}.}
@@ -26,13 +35,14 @@
 \item{row.names, optional, ...}{Not used.}
 }
 \value{
-A named vector, a matrix, or a data frame.
+A number, a named vector, a matrix, a data frame or a formula.
 }
 \description{
 \code{coef()}, \code{vcov()} and \code{confint()} give the posterior means, covariances and central credible
 intervals: of a regression's coefficients, or of every column of any other fit. \code{as.matrix()}
 stacks the chains' draws, and \code{as.data.frame()} adds the columns \code{.chain}, \code{.iteration} and
-\code{.draw}.
+\code{.draw}. \code{nobs()} counts the observations that \code{\link[=log_lik]{log_lik()}} has. For the normal and linear models
+\code{sigma()} is the posterior mean of the standard deviation, and a regression has a \code{formula()}.
 }
 \examples{
 fit <- gibbs_lm(price ~ age, houses)

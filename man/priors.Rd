@@ -7,15 +7,17 @@
 \alias{prior_flat}
 \title{Priors for the ready-made samplers}
 \usage{
-prior_normal(mean, sd)
+prior_normal(mean, sd, ...)
 
-prior_gamma(shape, rate)
+prior_gamma(shape, rate, ...)
 
 prior_flat()
 }
 \arguments{
 \item{mean, sd}{The mean and standard deviation. For a regression each is one number for all the
 coefficients, or a number for each, in order or by name.}
+
+\item{...}{Refused, with advice: there is no \code{precision}, \code{variance} or \code{scale}.}
 
 \item{shape, rate}{The gamma distribution's shape and rate. Its mean is \code{shape / rate}.}
 }

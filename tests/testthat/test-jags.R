@@ -91,3 +91,13 @@ test_that("bad arguments are refused by name", {
   expect_mentions(jags(list(), NULL, "mu", "absent.bug"), "absent.bug", "does not exist")
   expect_mentions(pp.check(assorted_result(), "mu", "nu"), "`simulated`")
 })
+
+test_that("the result and its BUGSoutput convert to coda's and plot", {
+  out <- assorted_result(n.burnin = 20, n.thin = 4)
+  expect_identical(as.matrix(out), as.matrix(out$samples))
+  chains <- as.mcmc.list(out$BUGSoutput)
+  expect_equal(chains, out$samples[, varnames(chains)])
+  expect_identical(as.mcmc(out$BUGSoutput), chains)
+  withr::local_pdf(NULL)
+  expect_no_error(plot(out$BUGSoutput, ask = FALSE))
+})

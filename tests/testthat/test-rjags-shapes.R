@@ -184,3 +184,15 @@ test_that("both packages work when attached in either order", {
     expect_equal(found, list(list(theirs, ours), FALSE))
   }
 })
+
+test_that("LINE has the shapes of rjags's example model", {
+  skip_if_not_installed("rjags")
+  shapes <- function(package) {
+    model <- get(utils::data("LINE", package = package, envir = environment()), inherits = FALSE)
+    utils::capture.output(model$recompile())
+    draws <- coda.samples(model, c("alpha", "beta", "sigma", "mu"), 10, progress.bar = "none")
+    facts <- list(variable.names(model), lengths(model$data()), lengths(coef(model)))
+    c(facts, list(length(draws), dimnames(draws[[1]]), mcpar(draws[[1]])))
+  }
+  expect_equal(shapes("gibbsr"), shapes("rjags"))
+})

@@ -27,7 +27,7 @@ test_that("a text predictor that is unlikely to be categories gets a warning", {
   expect_caution(run(sales ~ temp, with_cell("temp", 2, "16,1")), "`temp` is text.*\"16,1\"")
   expect_caution(run(sales ~ region, with_cell("region", 2, "")), "Blanks in `region`")
   expect_caution(run(sales ~ region, with_cell("region", 2, "south ")), "\"south \".*trimws")
-  expect_no_warning(run(sales ~ factor(temp) + region + week, with_cell("temp", 2, "16,1")))
+  expect_no_warning(run(sales ~ factor(temp) + region + factor(week), with_cell("temp", 2, "16,1")))
 })
 
 test_that("a text outcome says which value is success, and must be spelt in one way", {
@@ -89,6 +89,7 @@ test_that("a call in another function's style is told what this one takes", {
 })
 
 test_that("the column that spoils a regression is named", {
-  expect_refusal(gibbs_lm(sales ~ ., shop), "`week` alone has 23 coefficients")
+  weekly <- transform(shop, week = factor(week))
+  expect_refusal(gibbs_lm(sales ~ ., weekly), "`week` alone has 23 coefficients")
   expect_refusal(gibbs_lm(sales ~ temp + note, cbind(shop, note = NA)), "of `note` is NA")
 })
