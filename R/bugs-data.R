@@ -156,6 +156,9 @@ as_array <- function(x, name, argument) {
   }
   if (!holds_numbers(x)) abort_not_numbers(x, name, argument)
   if (inherits(x, "Matrix")) x <- as.matrix(x)
+  if (inherits(x, "integer64") && !isNamespaceLoaded("bit64")) {
+    abort("`", name, "` holds 64-bit integers, which only bit64 can read. Load that package.")
+  }
   values <- as.double(if (inherits(x, "haven_labelled")) unclass(x) else x)
   dim(values) <- unname(dim(x))
   if (is.factor(x)) attr(values, "levels") <- as_utf8(paste(levels(x)))

@@ -55,3 +55,42 @@ test_that("data joined by c() are refused, and by cbind() or a workspace are rea
   expect_warning(draws <- run(list2env(list(y = y, a = lm(y ~ 1)))), "`a` is a list")
   expect_identical(draws, run(list(y = y)))
 })
+
+four_cases <- function(likelihood, ...) {
+  model <- paste("model { for (i in 1:4) {", likelihood, "}  m ~ dunif(0.1, 1) }")
+  gibbs(model, list(y = c(1, 2, 3, 1), ...), draws = 5, seed = 1)
+}
+
+test_that("an error in a formula names the data that went into it", {
+  zero <- c(1, 0, 1, 1)
+  expect_mentions(four_cases("y[i] ~ dnorm(m, 1 / se[i]^2)", se = zero), "se[2] = 0")
+  expect_mentions(four_cases("y[i] ~ dpois(m * E[i])", E = zero), "E[2] = 0")
+  expect_mentions(four_cases("y[i] ~ dbin(m, n)", n = 2), "`y[3]` is 3", "n = 2")
+  expect_mentions(four_cases("y[i] ~ dexp(m) T(low[5 - i], )", low = 1:4), "low[4] = 4")
+  expect_mentions(
+    four_cases("y[i] ~ dnorm(m * log(x[g[i], 2]), 1)", x = cbind(1, 1:-2), g = c(1, 1, 4, 1)),
+    "x[4,2] = -2"
+  )
+  expect_mentions(four_cases("y[i] ~ dnorm(m * x[i], 1)", x = log(zero)), "`x[2]` is infinite")
+  expect_mentions(four_cases("y[i] ~ dnorm(m / x[i], 1)", x = zero), "division")
+})
+
+test_that("habits from other languages are told apart from other cycles", {
+  expect_mentions(four_cases("y[i] ~ dexp(m)  s <- s + y[i]"), "`s` needs `s`", "not assignments")
+  expect_mentions(four_cases("y[i] ~ dnorm(m + mean(y), 1)"), "cycle", "`data` block")
+})
+
+test_that("text copied from a page runs as it was meant, or is refused", {
+  run <- function(text) as.matrix(gibbs(text, monitor = "b", draws = 5, seed = 1))
+  plain <- "model {\n a ~ dnorm(0, 1)\n b <- a * (a < 1) + (a >= 0)\n}"
+  expect_identical(run(gsub(">", "&gt;", gsub("<", "&lt;", plain))), run(plain))
+  expect_identical(run(paste0("Example 2.1: Gosset's model (data, p. 3)\n\n", plain)), run(plain))
+  expect_mentions(run(paste0("c ~ dnorm(0, 1)\n", plain)), "line 2")
+  expect_mentions(run(sub("a *", "a\u00b2 *", plain, fixed = TRUE)), "superscript", "`^`")
+})
+
+test_that("64-bit integers are not read as the doubles that their bits spell", {
+  skip_if(isNamespaceLoaded("bit64"))
+  big <- structure(rep(5e-324, 4), class = "integer64")
+  expect_mentions(four_cases("y[i] ~ dnorm(m * x[i], 1)", x = big), "`x`", "bit64")
+})

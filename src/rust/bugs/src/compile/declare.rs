@@ -91,8 +91,8 @@ impl Compiler<'_> {
         let names: Vec<String> = circle
             .map(|&at| format!("`{}`", self.source.names[at]))
             .collect();
-        Diagnostic::new(format!("The model has a cycle: to know its size, {}.", names.join(" needs ")))
-            .help("No node may depend on itself, and loop ranges and the indices on the left of a relation must follow from the data.")
+        Diagnostic::new(format!("The model has a cycle: {}.", names.join(" needs ")))
+            .help("Relations are definitions, not assignments made in order, so no node may depend on itself. Nor may the loop ranges and indices that set its size.")
     }
 
     fn unknown_variable(&self, name: &str) -> Diagnostic {

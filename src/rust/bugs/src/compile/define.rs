@@ -36,21 +36,6 @@ impl<'a> Compiler<'a> {
         self.counters = counters;
     }
 
-    /// Adds the loop counters' values to an error inside the instance's relation.
-    pub(super) fn in_context(&self, instance: u32, mut error: Diagnostic) -> Diagnostic {
-        let relation = self.relation_of(instance);
-        let counters = relation.loops.iter().zip(self.counters_of(instance));
-        let values: Vec<String> = counters
-            .map(|(&at, value)| format!("{} = {value}", self.source.loops[at].counter))
-            .collect();
-        let span = *error.span.get_or_insert(relation.span);
-        let is_inside = relation.span.start <= span.start && span.end <= relation.span.end;
-        if is_inside && !values.is_empty() && !error.message.contains(" Here ") {
-            error.message += &format!(" Here {}.", values.join(", "));
-        }
-        error
-    }
-
     /// Repeats an evaluation until all that it needs has been defined.
     pub(super) fn settle<T>(
         &mut self,

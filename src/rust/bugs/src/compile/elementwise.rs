@@ -135,7 +135,10 @@ fn undefined_at(operands: &[Scalar]) -> Diagnostic {
             .map_or("a random value".into(), format_number)
     };
     let shown: Vec<String> = operands.iter().map(show).collect();
-    Diagnostic::new(format!("This has no value at {}.", shown.join(" and ")))
+    Diagnostic::new(format!(
+        "This is undefined (NaN) at {}.",
+        shown.join(" and ")
+    ))
 }
 
 impl Compiler<'_> {

@@ -212,6 +212,10 @@ impl Compiler<'_> {
                 {
                     "Indices count from 1. `1:n-1` means `(1:n) - 1`, so write `1:(n - 1)`.".into()
                 }
+                (0, _) if matches!(node.kind, Kind::Read(_)) => {
+                    "Indices count from 1, so add 1 to codes that start at 0, and to logicals."
+                        .into()
+                }
                 (0, _) => "Indices count from 1.".into(),
                 (..0, _) => {
                     "Indices count from 1, and a negative one does not drop an element.".into()

@@ -29,12 +29,27 @@ pub(super) fn impossible_start(
     match nearest.and_then(|candidate| first_impossible(model, candidate)) {
         Some((position, cause)) => Diagnostic::new(format!("{opening}: {cause}."))
             .at(model.network.factors.list[position].span)
-            .help(help),
+            .help(infinity_advice(model, &cause).unwrap_or(help.into())),
         None => Diagnostic::new(format!(
             "{opening}: the posterior density is zero or undefined wherever it was tried."
         ))
         .help(help),
     }
+}
+
+/// No start mends a parameter that the data make infinite.
+fn infinity_advice(Model { network, .. }: &Model, cause: &str) -> Option<String> {
+    let (_, parameters) = cause.rsplit_once(" under ")?;
+    let parameters = parameters.split(" within ").next()?;
+    parameters.contains("Inf").then(|| {
+        let mut variables = network.variables.iter().zip(&network.cells);
+        let culprit = variables.find_map(|(variable, cells)| {
+            let cell = cells.iter().position(|cell| cell.number().is_infinite())?;
+            Some(format!("`{}` is infinite. ", variable.cell_name(cell)))
+        });
+        culprit.unwrap_or_default()
+            + "Look in the data for the logarithm of zero, or a division by it."
+    })
 }
 
 /// The first factor whose density is not finite, and that fact in words.

@@ -9,6 +9,7 @@ use crate::text::tokens::Kind;
 impl Parser<'_> {
     pub(super) fn program(mut self) -> Result<Program, Diagnostic> {
         let mut program = Program::default();
+        self.skip_title();
         self.refuse_stan()?;
         loop {
             if self.tokens.is("var") && self.tokens.following().kind == Kind::Name {
@@ -44,6 +45,24 @@ impl Parser<'_> {
 
     fn is_at_block(&self, keyword: &str) -> bool {
         self.tokens.is(keyword) && self.tokens.following().is("{")
+    }
+
+    /// Passes over the words that head a model in a book or a WinBUGS document, but never over code.
+    fn skip_title(&mut self) {
+        let mut ahead = self.tokens;
+        while ahead.kind != Kind::End {
+            let opens = (ahead.is("model") || ahead.is("data")) && ahead.following().is("{");
+            if opens && ahead.starts_line() {
+                self.tokens = ahead;
+            }
+            if ["~", "<-", "=", "{", "[", "var"]
+                .iter()
+                .any(|mark| ahead.is(mark))
+            {
+                return;
+            }
+            ahead.advance();
+        }
     }
 
     fn refuse_stan(&self) -> Result<(), Diagnostic> {

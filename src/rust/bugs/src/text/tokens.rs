@@ -32,6 +32,15 @@ const SYMBOLS: [&str; 34] = [
     ">", "==", "=", "!=", "!", "**", "*", "&&", "&", "||", "|", "%*%", "%/%", "%_%", "%%", "$",
 ];
 
+/// What web pages leave of symbols when they escape them twice.
+const ENTITIES: [(&str, &str); 5] = [
+    ("&lt;-", "<-"),
+    ("&lt;=", "<="),
+    ("&lt;", "<"),
+    ("&gt;=", ">="),
+    ("&gt;", ">"),
+];
+
 /// A place in a text. A copy looks ahead without moving the original.
 #[derive(Clone, Copy)]
 pub struct Tokens<'a> {
@@ -187,6 +196,10 @@ impl Flaw {
             }
             Self::Character('%') => Diagnostic::new("This operator is unknown.")
                 .help("Those with `%` are `%*%`, `%%` and `%/%`. A comment starts with `#`."),
+            Self::Character('\u{b2}' | '\u{b3}' | '\u{b9}' | '\u{2070}'..='\u{207b}') => {
+                Diagnostic::new("A superscript has no meaning here.")
+                    .help("Write a power with `^`, as in `sigma^2` or `10^-6`.")
+            }
             Self::Character(c) => Diagnostic::new(format!(
                 "The character `{}` (U+{:04X}) has no meaning here.",
                 c.escape_debug(),
@@ -274,6 +287,11 @@ impl Scanner<'_> {
         if self.is_at_doubtful_hyphen() {
             self.at += SOFT_HYPHEN.len_utf8();
             return Kind::Invalid(Flaw::Character(SOFT_HYPHEN));
+        }
+        if self.text[start..].starts_with('&')
+            && let Some((_, symbol)) = ENTITIES.iter().find(|entity| self.take(entity.0))
+        {
+            return Kind::Symbol(symbol);
         }
         if let Some(symbol) = SYMBOLS.iter().find(|symbol| self.take(symbol)) {
             return Kind::Symbol(symbol);
