@@ -52,12 +52,7 @@ bugs_data <- function(data, text, env = parent.frame()) {
 
 data_values <- function(data, text, env) {
   if (is.environment(data)) {
-    found <- mget(intersect(model_names(text), names(data)), data)
-    found <- Filter(Negate(is.function), found)
-    # A workspace may well hold an earlier fit under the name of a parameter.
-    foreign <- vapply(found, function(x) is.list(x) && !is.data.frame(x), NA)
-    for (name in names(found)[foreign]) warn("`", name, "` is a list, so is not taken as data.")
-    return(found[!foreign])
+    return(workspace_values(data, text))
   }
   if (is.matrix(data) && !is.null(colnames(data))) data <- as.data.frame(data)
   if (is.numeric(data) && is_flattened(names(data), text)) {
@@ -71,6 +66,15 @@ data_values <- function(data, text, env) {
   }
   if (is.list(data)) warn_of_nulls(names(data)[vapply(data, is.null, NA)], text)
   as_value_list(data, "data", "a named list, a data frame, an environment or a file")
+}
+
+workspace_values <- function(workspace, text) {
+  found <- mget(intersect(model_names(text), names(workspace)), workspace)
+  found <- Filter(Negate(is.function), found)
+  # It may well hold an earlier fit under the name of a parameter.
+  foreign <- vapply(found, function(x) is.list(x) && !is.data.frame(x), NA)
+  for (name in names(found)[foreign]) warn("`", name, "` is a list, so is not taken as data.")
+  found[!foreign]
 }
 
 # `c(y = y, n = 3)` has y1, y2 and y3, which would leave `y` unobserved.

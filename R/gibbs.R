@@ -59,9 +59,7 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
                   progress = interactive(), running = NULL, disable = NULL, ...) {
   text <- model_text(model, substitute(model))
   run <- run_settings(draws, warmup, chains, thin, seed, cores, progress, ...)
-  if (is.function(monitor) || (is.list(monitor) && is.numeric(unlist(monitor)))) {
-    abort("The third argument is `monitor`. Name the starting values: `inits = `.")
-  }
+  check_not_inits(monitor)
   data <- bugs_data(data, text, parent.frame())
   inits <- bugs_inits(inits, run)
   if (is.null(seed)) run$seed <- inits$seed
@@ -79,6 +77,13 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
     )
   }
   warn_of_undefined(run_sampler(sampler, run, "gibbsr_bugs", facts["plan"]))
+}
+
+# jags.model() takes starting values in this place.
+check_not_inits <- function(monitor) {
+  if (is.function(monitor) || (is.list(monitor) && is.numeric(unlist(monitor)))) {
+    abort("The third argument is `monitor`. Name the starting values: `inits = `.")
+  }
 }
 
 # Only what is derived or simulated can be undefined, since the chain rejects such states.

@@ -19,11 +19,11 @@
 #'   in the order of `as.matrix(object)`. `loo()` and `waic()` return loo's own objects.
 #' @seealso [posterior_predict()]
 #' @examples
-#' one <- gibbs_changepoint(coal$disasters, time = coal$year)
+#' one <- gibbs_changepoint(coal$disasters, time = coal$year, draws = 500)
 #' dim(log_lik(one))
 #'
 #' if (requireNamespace("loo", quietly = TRUE)) {
-#'   two <- gibbs_changepoint(coal$disasters, time = coal$year, changes = 2)
+#'   two <- gibbs_changepoint(coal$disasters, time = coal$year, changes = 2, draws = 500)
 #'   loo::loo_compare(loo::loo(one), loo::loo(two))
 #' }
 #' @export

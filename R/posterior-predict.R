@@ -21,11 +21,13 @@
 #' @return `posterior_predict()` returns a matrix with a row for each draw and a column for each
 #'   observed value. It is the same each time for one fit. `pp_check()` returns a ggplot.
 #' @examples
-#' fit <- gibbs_changepoint(coal$disasters, time = coal$year)
+#' fit <- gibbs_changepoint(coal$disasters, time = coal$year, draws = 250)
 #' replicates <- posterior_predict(fit)
 #' mean(rowSums(replicates == 0) >= sum(coal$disasters == 0))
 #'
+#' \donttest{
 #' if (requireNamespace("bayesplot", quietly = TRUE)) bayesplot::pp_check(fit, "bars")
+#' }
 #' @export
 posterior_predict <- function(object, ...) {
   if (missing(object)) abort_missing("object")

@@ -40,11 +40,11 @@ latent states and random effects. A censored value counts by the probability of 
 For a BUGS model the chains run again from their seeds, which takes about as long as the fit did.
 }
 \examples{
-one <- gibbs_changepoint(coal$disasters, time = coal$year)
+one <- gibbs_changepoint(coal$disasters, time = coal$year, draws = 500)
 dim(log_lik(one))
 
 if (requireNamespace("loo", quietly = TRUE)) {
-  two <- gibbs_changepoint(coal$disasters, time = coal$year, changes = 2)
+  two <- gibbs_changepoint(coal$disasters, time = coal$year, changes = 2, draws = 500)
   loo::loo_compare(loo::loo(one), loo::loo(two))
 }
 }

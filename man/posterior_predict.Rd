@@ -48,9 +48,11 @@ and any observed parents keep their values. The chains run again from their seed
 about as long as the fit did.
 }
 \examples{
-fit <- gibbs_changepoint(coal$disasters, time = coal$year)
+fit <- gibbs_changepoint(coal$disasters, time = coal$year, draws = 250)
 replicates <- posterior_predict(fit)
 mean(rowSums(replicates == 0) >= sum(coal$disasters == 0))
 
+\donttest{
 if (requireNamespace("bayesplot", quietly = TRUE)) bayesplot::pp_check(fit, "bars")
+}
 }

@@ -116,7 +116,7 @@ fn errors_name_their_cause() {
         ("model { y ~ dnorm(sd = 1) }", "`mean`"),
         ("model { for (i = 1:2) { } }", "for (i in 1:n)"),
         ("model { a <- b\u{ad}c }", "soft hyphen"),
-        ("model { a <- b\u{b2} }", "U+00B2"),
+        ("model { a <- b\u{b2} }", "superscript"),
         ("model { /* a <- 1 }", "never ends"),
         ("data { int<lower=0> N; }", "Stan"),
     ] {
