@@ -14,6 +14,7 @@ libraries <- function(...) paste0("R_LIBS=", shQuote(paste(c(...), collapse = ":
 
 # Linux can take the network away altogether. Elsewhere cargo's --offline has to do.
 no_network <- if (system("unshare -rn true 2>/dev/null") == 0) c("unshare", "-rn")
+if (is.null(no_network)) message("The network cannot be cut off here, so it stays on.")
 
 try_install <- function(call, wrapper = NULL) {
   dir.create(library <- tempfile())

@@ -32,6 +32,11 @@ paths <- list(
     resume(run(gibbs, files[1], files[2]), 2)
   },
   bugs_values = function() gibbsr:::current_values(gibbsr:::bugs_sampler(model, data), 1, NULL, 1),
+  bugs_names = function() run(gibbs, model, list2env(data)),
+  divergences = function() {
+    set.seed(1)
+    dic.samples(jags.model(model, data, n.chains = 2, quiet = TRUE), 2)
+  },
   log_lik = function() log_lik(run(gibbs, model, data)),
   metropolis = function() run(sample_metropolis, function(p) -sum(p^2), c(a = 0, b = 0)),
   slice = function() run(sample_slice, function(p) -p^2, c(a = 0)),
