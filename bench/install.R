@@ -33,16 +33,16 @@ bundled_kb <- function(crate) {
 }
 
 publish_table(page = "docs/installing.md", name = "install", data.frame(
-  `Cold install (s)` = figure(install[["elapsed"]]),
+  `Processor time (s)` = figure(install[["user.child"]] + install[["sys.child"]]),
+  `On the clock (s)` = figure(install[["elapsed"]]),
   Cores = figure(parallel::detectCores()),
-  `CPU (s)` = figure(install[["user.child"]] + install[["sys.child"]]),
   `Tarball without knitted vignettes (MB)` = figure(file.size(tarball) / 1e6),
   Rust = system2("rustc", "--version", stdout = TRUE),
   check.names = FALSE
 ))
 publish_table(page = "docs/installing.md", name = "crates", data.frame(
   Crate = sub("-([0-9]+[.])", " \\1", names(seconds)),
-  `CPU (s)` = sprintf("%.1f", seconds),
+  `Processor time (s)` = sprintf("%.1f", seconds),
   `Bundled (kB)` = vapply(names(seconds), bundled_kb, ""),
   check.names = FALSE
 ))

@@ -6,3 +6,6 @@ load_code_and_data <- function(path) {
   code
 }
 roxygen2::roxygenise(load_code = load_code_and_data)
+
+# A new help page needs a place in _pkgdown.yml too.
+pkgdown::check_pkgdown()
