@@ -162,3 +162,17 @@ test_that("a range as an index has WinBUGS's meaning only where that of JAGS is 
   expect_equal(value_in(gibbsr_draws, "w[2:d-1]"), value_in(jags_draws, "w[2:d-1]"))
   expect_mentions(value_in(gibbsr_draws, "w[(1:d)-1]"), "index is 0")
 })
+
+test_that("nodes that bound each other by I(,) are order statistics, with data or without", {
+  ordered <- "t[1] ~ dexp(1) I(, t[2])
+    for (k in 2:3) { t[k] ~ dexp(1) I(t[k - 1], t[k + 1]) }
+    t[4] ~ dexp(1) I(t[3], )"
+  # A zero count with mean sum(t) doubles the rate.
+  for (rate in 1:2) {
+    model <- paste("model {", ordered, if (rate == 2) "y ~ dpois(sum(t))", "}")
+    draws <- as.matrix(gibbs(model, if (rate == 2) list(y = 0), "t", seed = 1))
+    for (k in 1:4) expect_mean_is(draws[, k], cumsum(1 / 4:1)[k] / rate)
+  }
+  expect_mentions(gibbs("model { a ~ dexp(1) I(, b)  b ~ dexp(1) I(, a) }"), "cycle")
+  expect_mentions(gibbs("model { a ~ dexp(1) T(, b)  b ~ dexp(1) T(a, ) }"), "cycle")
+})

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::law::Law;
 
 /// The indices that an access gives in one dimension, counting from one.
-struct Axis {
+pub(super) struct Axis {
     extent: usize,
     /// `None` for a blank index.
     picks: Option<Value>,
@@ -30,7 +30,7 @@ impl Axis {
     }
 }
 
-enum Located {
+pub(super) enum Located {
     Cell(usize),
     Block(Vec<Axis>),
 }
@@ -68,7 +68,7 @@ fn known_cells(axes: &[Axis]) -> Option<Vec<usize>> {
 
 impl Compiler<'_> {
     /// Finds the usual case, one valid and known index in each dimension, with no allocation.
-    fn locate(&mut self, access: &Access) -> Attempt<Located> {
+    pub(super) fn locate(&mut self, access: &Access) -> Attempt<Located> {
         if self.tables[access.variable].progress != Progress::Done {
             self.declare(access.variable, Some(access.span))?;
         }

@@ -2,10 +2,11 @@
 
 use super::define::Target;
 use super::function_table::{Elementwise, Function};
-use super::resolve::{Node, Stochastic};
+use super::index::Located;
+use super::resolve::{Kind, Node, Stochastic};
 use super::validate::is_size;
 use super::value::{Value, describe_shape, snapped};
-use super::{Attempt, Compiler, Halt, Progress};
+use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::{Binary, Facts, Scalar};
 use crate::diagnostic::Diagnostic;
 use crate::law::Law;
@@ -140,9 +141,14 @@ impl Compiler<'_> {
         }
         let mut statement = Statement::unbounded(law, &[], &parameters);
         if let Some((kind, nodes)) = &relation.bounds {
+            let sides = if self.is_upper_mirrored(instance, target)? {
+                1
+            } else {
+                2
+            };
             for (bound, node) in [&mut statement.lower, &mut statement.upper]
                 .into_iter()
-                .zip(nodes)
+                .zip(&nodes[..sides])
             {
                 if let Some(node) = node {
                     *bound = self.scalar(node, "A bound")?;
@@ -177,6 +183,34 @@ impl Compiler<'_> {
         );
         self.operands = (values, parameters);
         Ok(())
+    }
+
+    /// WinBUGS orders two nodes by `a ~ ... I(, b)` and `b ~ ... I(a, )`. Neither renormalises, so the
+    /// second says it all, and leaving out the first breaks the cycle.
+    fn is_upper_mirrored(&mut self, instance: u32, target: &Target) -> Attempt<bool> {
+        let Some((variable, cell)) = self.censoring_cell(instance, 1)? else {
+            return Ok(false);
+        };
+        let owner = self.tables[variable].owners.get(cell).copied();
+        let Some(owner) = owner.filter(|&owner| owner != NO_OWNER && owner != instance) else {
+            return Ok(false);
+        };
+        self.enter(owner);
+        let lower = self.censoring_cell(owner, 0);
+        self.enter(instance);
+        Ok(lower? == Some((target.variable, target.cells[0])))
+    }
+
+    /// The variable and cell that are one side of the `I(,)` of the instance at hand.
+    fn censoring_cell(&mut self, instance: u32, side: usize) -> Attempt<Option<(usize, usize)>> {
+        if let Some(stochastic) = self.relation_of(instance).definition.stochastic()
+            && let Some((BoundsKind::Censored, nodes)) = &stochastic.bounds
+            && let Some(Kind::Read(access)) = nodes[side].as_ref().map(|node| &node.kind)
+            && let Located::Cell(cell) = self.locate(access)?
+        {
+            return Ok(Some((access.variable, cell)));
+        }
+        Ok(None)
     }
 
     fn add_factor(
