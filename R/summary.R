@@ -9,7 +9,7 @@
 #'
 #' @param object,x A `gibbsr_fit`.
 #' @param variables The columns to use, by name or number. `"b"` stands for `b[1]`, `b[2]` and so
-#'   on.
+#'   on, and `"b[2:3]"` or `"S[1,]"` for a part.
 #' @param probs The probabilities of the quantiles.
 #' @param rows The most rows to show.
 #' @param digits The significant digits to show of each standard deviation. The rest of its row gets

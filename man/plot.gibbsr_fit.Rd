@@ -12,7 +12,7 @@
 \item{type}{The kind of plot. Names of columns in its place give an overview of those.}
 
 \item{variables}{The columns to use, by name or number. \code{"b"} stands for \code{b[1]}, \code{b[2]} and so
-on.}
+on, and \code{"b[2:3]"} or \code{"S[1,]"} for a part.}
 
 \item{against}{The name of the predictor on a regression's horizontal axis. The default is the
 first numeric one.}

@@ -13,7 +13,7 @@
 \item{object, x}{A \code{gibbsr_fit}.}
 
 \item{variables}{The columns to use, by name or number. \code{"b"} stands for \code{b[1]}, \code{b[2]} and so
-on.}
+on, and \code{"b[2:3]"} or \code{"S[1,]"} for a part.}
 
 \item{probs}{The probabilities of the quantiles.}
 
