@@ -6,6 +6,9 @@ use rustc_hash::FxHashMap;
 
 /// A factor that this many nodes use gets a column of its own, and so sufficient statistics.
 const FEWEST_SHARING: u8 = 8;
+/// A variable with more factors than this in one row runs through a recursion, such as a moving
+/// average's. Written out, that would cost the square of the rows at every sweep.
+const MOST_FACTORS: usize = 40;
 
 /// A variable's number, or the offset's, with an expression that multiplies it.
 type Column = (u32, Scalar);
@@ -165,7 +168,8 @@ impl<'a> Collector<'a> {
             later.0 == kept.0
         });
         terms.retain(|term| term.1 != 0.0);
-        Some(terms)
+let is_recursive = |run: &[(Column, f64)]| run[0].0.0 == run[MOST_FACTORS].0.0 && run[0].0.0 != offset;
+(!terms.windows(MOST_FACTORS + 1).any(is_recursive)).then_some(terms)
     }
 
     /// Adds `by * weight * a * b`.
