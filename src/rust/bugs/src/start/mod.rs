@@ -37,8 +37,16 @@ pub fn find(model: &Model, given: &[f64], rng: &mut Generator) -> Result<Vec<f64
     } else {
         let affordable = (20_000_000 / model.graph.size().max(1)).clamp(STYLES.len(), MOST_GUESSES);
         let styles = STYLES.iter().cycle().take(affordable);
-        let guesses = styles.map(|&style| guesser.guess(style, rng));
-        guesses.filter(is_valid).take(CHOICES).collect()
+        // A vague prior's draw may be higher than a tame guess, but is often on the wrong hill.
+        let (tame, wild): (Vec<Style>, _) =
+            styles.partition(|style| matches!(style, Style::Tame(_)));
+        let mut valid_among = |styles: Vec<Style>| -> Vec<Candidate> {
+            let guesses = styles.into_iter().map(|style| guesser.guess(style, rng));
+            guesses.filter(is_valid).take(CHOICES).collect()
+        };
+        Some(valid_among(tame))
+            .filter(|valid| !valid.is_empty())
+            .unwrap_or_else(|| valid_among(wild))
     };
     if let Some(best) = valid
         .into_iter()

@@ -168,8 +168,9 @@ impl<'a> Collector<'a> {
             later.0 == kept.0
         });
         terms.retain(|term| term.1 != 0.0);
-let is_recursive = |run: &[(Column, f64)]| run[0].0.0 == run[MOST_FACTORS].0.0 && run[0].0.0 != offset;
-(!terms.windows(MOST_FACTORS + 1).any(is_recursive)).then_some(terms)
+        let is_recursive =
+            |run: &[(Column, f64)]| run[0].0.0 == run[MOST_FACTORS].0.0 && run[0].0.0 != offset;
+        (!terms.windows(MOST_FACTORS + 1).any(is_recursive)).then_some(terms)
     }
 
     /// Adds `by * weight * a * b`.
