@@ -3,7 +3,7 @@
 //! Warm-up fits a map from a standard normal to the target, and picks the cheapest move that mixes
 //! well under it: independence Metropolis, a few steps of split Hamiltonian dynamics, or else NUTS
 //! or slice sampling. Those two need no global fit, so one of them always runs on a fixed share of
-//! the sweeps, as a safety net for whatever the map misses.
+//! the sweeps, as a safety net for whatever the map misses, and more often where it is seen to miss.
 
 mod adapt;
 mod climb;
@@ -20,7 +20,8 @@ use adapt::{Origin, Warmup};
 use distributions::draw::uniform;
 use frame::{Metric, Transport};
 use moves::independence::Defence;
-use moves::{Known, Scratch, Walker, independence, nuts, rotation, slice};
+use moves::rescue::UsualWeights;
+use moves::{Known, Scratch, Walker, independence, nuts, rescue, rotation, slice};
 use stored::stored;
 
 /// The most coordinates that get a dense metric and a transport.
@@ -106,6 +107,7 @@ struct Tuning {
     widths: Vec<f64>,
     transport: Option<Transport>,
     defence: Defence,
+    usual_weights: UsualWeights,
     rotation_step: f64,
 }
 stored!(Tuning {
@@ -117,6 +119,7 @@ stored!(Tuning {
     widths,
     transport,
     defence,
+    usual_weights,
     rotation_step
 });
 
@@ -137,8 +140,29 @@ impl Tuning {
             widths: vec![2.0; if uses_nuts { 0 } else { shape.dimension }],
             transport: None,
             defence: Defence::new(0.5, shape.leading()),
+            usual_weights: UsualWeights::default(),
             rotation_step: 0.5,
         }
+    }
+
+    /// NUTS or slice sampling, reversibly. Tells whether a trajectory diverged.
+    fn move_locally(&self, walker: &mut Walker, tree: &mut nuts::Tree) -> Result<bool, Failure> {
+        if !self.uses_nuts {
+            let (axes, ignore) = (self.widths.iter().enumerate(), |_, _| {});
+            if uniform(walker.rng) < 0.5 {
+                slice::update(walker, &self.metric, axes, ignore)?
+            } else {
+                slice::update(walker, &self.metric, axes.rev(), ignore)?
+            };
+            return Ok(false);
+        }
+        let step = self.step * (-self.step_spread * uniform(walker.rng)).exp();
+        // An untuned step is often too long by design, which says nothing about the target.
+        let (is_tuned, mut limits) = (self.step_spread == 0.0, nuts::Limits::FULL);
+        if !is_tuned {
+            limits.halvings = 0;
+        }
+        Ok(nuts::update(walker, tree, &self.metric, step, limits)?.diverged && is_tuned)
     }
 }
 
@@ -246,28 +270,26 @@ impl BlockKernel {
             return Ok(());
         }
 
+        let mut move_locally = |walker: &mut Walker| {
+            *divergences += usize::from(tuning.move_locally(walker, tree)?);
+            Ok(())
+        };
         if let Some(transport) = &tuning.transport {
             if is_due(tuning.schedule.independence, index) {
                 independence::update(walker, transport, tuning.defence)?;
+                rescue::update(
+                    walker,
+                    (transport, tuning.defence),
+                    &tuning.usual_weights,
+                    &mut move_locally,
+                )?;
             }
             if is_due(tuning.schedule.rotation, index) {
                 rotation::update(walker, transport, tuning.rotation_step, true)?;
             }
         }
-        if !is_due(tuning.schedule.local, index) {
-            return Ok(());
-        }
-        if tuning.uses_nuts {
-            let step = tuning.step * (-tuning.step_spread * uniform(walker.rng)).exp();
-            // An untuned step is often too long by design, which says nothing about the target.
-            let (is_tuned, mut limits) = (tuning.step_spread == 0.0, nuts::Limits::FULL);
-            if !is_tuned {
-                limits.halvings = 0;
-            }
-            let outcome = nuts::update(walker, tree, &tuning.metric, step, limits)?;
-            *divergences += usize::from(outcome.diverged && is_tuned);
-        } else {
-            slice::update(walker, &tuning.metric, &tuning.widths, |_, _| {})?;
+        if is_due(tuning.schedule.local, index) {
+            move_locally(walker)?;
         }
         Ok(())
     }

@@ -367,6 +367,7 @@ impl Warmup {
         }
         transport.followers = self.visits.fit(shape.leading(), shape.standardised);
         tuning.transport = Some(transport);
+        tuning.usual_weights = Default::default();
         self.seeking_tails = early;
         tuning.defence = Defence::new(wide_share, shape.leading());
     }

@@ -147,6 +147,9 @@ impl Warmup {
             );
             // A conditional that moves has a new normalising constant each sweep, so its weights do not compare.
             if shape.fixed {
+                if outcome.accepted {
+                    tuning.usual_weights.add(outcome.log_weight);
+                }
                 self.pool.add_proposal(
                     &walker.scratch.point[..leading],
                     outcome.density,
@@ -264,7 +267,12 @@ impl Warmup {
     ) -> Result<(), Failure> {
         origin.mark(walker);
         let observe = |axis: usize, jump| self.widths[axis].observe(jump);
-        let evaluations = slice::update(walker, &tuning.metric, &tuning.widths, observe)?;
+        let evaluations = slice::update(
+            walker,
+            &tuning.metric,
+            tuning.widths.iter().enumerate(),
+            observe,
+        )?;
         self.records
             .local
             .add(evaluations as f64 * prices.slice, true);

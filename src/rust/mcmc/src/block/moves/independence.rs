@@ -54,21 +54,29 @@ pub struct Outcome {
     pub density: f64,
 }
 
+/// The log importance weight of the position, up to a constant.
+#[inline]
+pub fn log_weight(
+    walker: &mut Walker,
+    transport: &Transport,
+    defence: Defence,
+) -> Result<f64, Failure> {
+    let proposal = walker.known.proposal_density.unwrap_or_else(|| {
+        let log_jacobian = walker.locate(transport);
+        let (head, tail) = walker.known.reference.split_at(transport.leading.len());
+        defence.log_density(head) - 0.5 * dot(tail, tail) - log_jacobian
+    });
+    walker.known.proposal_density = Some(proposal);
+    Ok(walker.density()? - proposal)
+}
+
 pub fn update(
     walker: &mut Walker,
     transport: &Transport,
     defence: Defence,
 ) -> Result<Outcome, Failure> {
     let leading = transport.leading.len();
-    let current_proposal = match walker.known.proposal_density {
-        Some(density) => density,
-        None => {
-            let log_jacobian = walker.locate(transport);
-            let (head, tail) = walker.known.reference.split_at(leading);
-            defence.log_density(head) - 0.5 * dot(tail, tail) - log_jacobian
-        }
-    };
-    let current_weight = walker.density()? - current_proposal;
+    let current_weight = log_weight(walker, transport, defence)?;
 
     let Scratch {
         point,
@@ -98,7 +106,9 @@ pub fn update(
     };
     let log_weight = density - proposal;
     let accepted = walker.accept(log_weight - current_weight, density);
-    walker.known.proposal_density = Some(if accepted { proposal } else { current_proposal });
+    if accepted {
+        walker.known.proposal_density = Some(proposal);
+    }
     Ok(Outcome {
         accepted,
         log_weight,

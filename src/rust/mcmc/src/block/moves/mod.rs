@@ -3,6 +3,7 @@
 pub mod independence;
 mod leapfrog;
 pub mod nuts;
+pub mod rescue;
 pub mod rotation;
 pub mod slice;
 

@@ -9,18 +9,20 @@ use crate::kernels::SteppingOut;
 
 const MAX_WIDTHS: u32 = 32;
 
+/// `widths` has the axes in the order to take them, each with its width.
+///
 /// Calls `observe` with each axis and the length of its jump, and returns the number of evaluations.
-pub fn update(
+pub fn update<'a>(
     walker: &mut Walker,
     metric: &Metric,
-    widths: &[f64],
+    widths: impl Iterator<Item = (usize, &'a f64)>,
     mut observe: impl FnMut(usize, f64),
 ) -> Result<usize, Failure> {
     let mut density = walker.density()?;
     let mut evaluations = 0;
     let point = &mut walker.scratch.point;
     point.copy_from_slice(walker.position);
-    for (axis, &width) in widths.iter().enumerate() {
+    for (axis, &width) in widths {
         let direction = match axis.checked_sub(metric.dense) {
             None => metric.column(axis),
             Some(i) => &metric.scales[i..=i],
