@@ -7,7 +7,7 @@ use crate::plan::problem::Problem;
 
 /// A block's own tuning copes with about this many coordinates.
 const MOST_LEADING: usize = 48;
-const FEWEST_EFFECTS: usize = 4;
+const FEWEST_EFFECTS: usize = 3;
 /// So many fixed effects beside random ones are baselines of the same groups, and join them.
 const FEWEST_BASELINES: usize = 12;
 /// The most predictors that one term of the likelihood may link.
@@ -57,7 +57,7 @@ pub fn random_effects(problem: &Problem, degrees: &Degrees, excluded: &[Id]) -> 
     arrays
 }
 
-/// Each variable that is multiplied by a shared positive factor, as in `sigma * z`, with that factor.
+/// Each variable that is multiplied by a shared factor, as in `sigma * z` or `slope * x`, with that factor.
 fn multipliers(problem: &Problem, degrees: &Degrees) -> Vec<(Id, Id)> {
     let (graph, mut pairs) = (&*problem.graph, Vec::new());
     for &id in degrees
@@ -67,10 +67,8 @@ fn multipliers(problem: &Problem, degrees: &Degrees) -> Vec<(Id, Id)> {
     {
         let [a, b] = [0, 1].map(|side| graph.operands(id)[side]);
         for (own, other) in [(a, b), (b, a)] {
-            let facts = graph.facts(other);
             if problem.slot(own).is_some()
-                && facts.continuous
-                && facts.lower >= 0.0
+                && graph.facts(other).continuous
                 && degrees.uses(other) > degrees.uses(own)
             {
                 pairs.extend(own.node().zip(other.node()));
@@ -89,7 +87,9 @@ pub fn scales(problem: &Problem, degrees: &Degrees, effects: &[usize]) -> Vec<us
         .filter_map(|scalar| scalar.node());
     let by_product = multipliers(problem, degrees)
         .into_iter()
-        .filter(|pair| degrees.of(pair.0.into()) > 0)
+        .filter(|pair| {
+            degrees.of(pair.0.into()) > 0 && problem.graph.facts(pair.1.into()).lower >= 0.0
+        })
         .map(|pair| pair.1);
     let mut roots: Vec<Id> = by_prior.chain(by_product).collect();
     roots.dedup();

@@ -95,7 +95,8 @@ fn each_move_is_exact_without_the_others() {
 }
 
 #[test]
-fn refined_steps_and_rescues_are_exact() { for [independence, rotation, local] in [[1, 0, 0], [0, 1, 0], [0, 0, 1]] {
+fn refined_steps_and_rescues_are_exact() {
+    for [independence, rotation, local] in [[1, 0, 0], [0, 1, 0], [0, 0, 1]] {
         let mut case = funnel(4, 0.7);
         // The transport of a milder funnel fits this one badly, and the steps are too long for it.
         let mut run = Run::new(&case, 300, 1);
@@ -103,7 +104,9 @@ fn refined_steps_and_rescues_are_exact() { for [independence, rotation, local] i
         let state = &mut run.kernel.state;
         state.known.forget_target();
         state.tuning.schedule = Schedule {
-            independence, rotation, local,
+            independence,
+            rotation,
+            local,
         };
         (state.tuning.step, state.tuning.rotation_step, run.warmup) = (1.2, 0.5, 0);
         assert_exact(case.name, &run.levels(&mut case, 10 * DRAWS), 0.005);
