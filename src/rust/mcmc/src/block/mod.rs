@@ -158,10 +158,12 @@ impl Tuning {
         }
         let step = self.step * (-self.step_spread * uniform(walker.rng)).exp();
         // An untuned step is often too long by design, which says nothing about the target.
-        let (is_tuned, mut limits) = (self.step_spread == 0.0, nuts::Limits::FULL);
-        if !is_tuned {
-            limits.halvings = 0;
-        }
+        let is_tuned = self.step_spread == 0.0;
+        let limits = if is_tuned {
+            nuts::Limits::FULL
+        } else {
+            nuts::Limits::UNTUNED
+        };
         Ok(nuts::update(walker, tree, &self.metric, step, limits)?.diverged && is_tuned)
     }
 }

@@ -61,7 +61,16 @@ impl Expansion {
             }
         }
         let mut has_saddle = false;
-        for (_, cell, size) in spans(likelihood) {
+        for (first, cell, size) in spans(likelihood) {
+            // A double exponential has all its curvature at the kink. On average it is the squared slope.
+            if size == 1
+                && likelihood
+                    .kinked
+                    .binary_search(&likelihood.predictors[first])
+                    .is_ok()
+            {
+                curvatures[cell] = slopes[first].powi(2);
+            }
             has_saddle |= make_positive(&mut curvatures[cell..][..size * size], size)?;
         }
         Some(Self {

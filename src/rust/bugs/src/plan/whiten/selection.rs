@@ -1,6 +1,6 @@
 //! Chooses the random effects to standardise, and finds the predictors through which they act.
 
-use crate::algebra::{Binary, Id, Op, Sum};
+use crate::algebra::{Binary, Id, Op, Scalar, Sum, Unary};
 use crate::plan::gaussian::degree::{Degrees, NONLINEAR};
 use crate::plan::groups::Groups;
 use crate::plan::problem::Problem;
@@ -107,6 +107,8 @@ pub struct Likelihood {
     /// The predictors, cluster by cluster: predictors that share a term are in one cluster.
     pub predictors: Vec<Id>,
     pub cluster_sizes: Vec<u8>,
+    /// The predictors under an absolute value, in order.
+    pub kinked: Vec<Id>,
 }
 
 /// `None` if effects multiply each other, or too many predictors meet in a term.
@@ -115,7 +117,9 @@ pub fn likelihood(problem: &Problem, degrees: &Degrees) -> Option<Likelihood> {
     let degree = |id: Id| degrees.of(id.into());
     terms.terms.retain(|term| degree(term.0) == NONLINEAR);
     let (mut groups, mut predictors) = (Groups::new(graph.len()), Vec::new());
+    let mut kinked = Vec::new();
     for id in graph.reach(terms.nodes(), |id| degree(id) <= 1) {
+        kinked.extend(graph.inside(Unary::Abs, id.into()).and_then(Scalar::node));
         match degree(id) {
             0 => continue,
             1 => predictors.push(id),
@@ -135,6 +139,7 @@ pub fn likelihood(problem: &Problem, degrees: &Degrees) -> Option<Likelihood> {
         .map(|&id| (groups.leader(id.index()) as u32, id))
         .collect();
     keyed.sort_unstable();
+    kinked.sort_unstable();
     let sizes = keyed
         .chunk_by(|a, b| a.0 == b.0)
         .map(|cluster| (cluster.len() <= LARGEST_CLUSTER).then_some(cluster.len() as u8));
@@ -143,5 +148,6 @@ pub fn likelihood(problem: &Problem, degrees: &Degrees) -> Option<Likelihood> {
         terms,
         predictors: keyed.into_iter().map(|entry| entry.1).collect(),
         cluster_sizes,
+        kinked,
     })
 }

@@ -26,6 +26,11 @@ impl Limits {
         depth: 10,
         halvings: 5,
     };
+    /// A step drawn at random is often far too short, and a whole trajectory of such steps is wasted.
+    pub const UNTUNED: Self = Self {
+        depth: 4,
+        halvings: 0,
+    };
 }
 
 /// The momenta of a run of consecutive states, in the order that they were made.
