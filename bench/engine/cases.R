@@ -142,7 +142,15 @@ series_cases <- list(
   })),
   case("smoothing", "Smoothed counts", c("sigma", "level"), glm = TRUE, local({
     list(N = 80, y = rpois(80, exp(2 + sin(1:80 / 8))))
-  }))
+  })),
+  case(
+    "population", "Integrated population", c("fecundity", "survival", "first_survival", "total"),
+    inits = list(young = rep(25, 15), adults = rep(25, 15)), local({
+      grow <- function(total, year) rpois(1, 0.45 * total) + rbinom(1, total, 0.55)
+      count <- rnorm(15, Reduce(grow, 2:15, 50, accumulate = TRUE), 5)
+      list(T = 15, count = count, adults_returned = 55, young_returned = 30, fledged = 60)
+    })
+  )
 )
 
 cases <- c(regression_cases, hierarchical_cases, latent_cases, series_cases)

@@ -30,8 +30,8 @@ measure_size <- function(engine, case, sweeps) {
 
 time_sizes <- function(cases) {
   plan <- data.frame(
-    engine = rep(c("gibbsr", "JAGS"), each = 3), rows = c(1e4, 1e5, 1e6),
-    sweeps = c(200, 200, 200, 50, 10, 2)
+    engine = rep(c("gibbsr", "JAGS"), 3:2), rows = c(1e4, 1e5, 1e6, 1e4, 1e5),
+    sweeps = c(200, 200, 200, 50, 10)
   )
   measure <- function(engine, rows, sweeps) measure_size(engine, rows_case(rows), sweeps)
   figures <- do.call(rbind, Map(measure, plan$engine, plan$rows, plan$sweeps))
