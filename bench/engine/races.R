@@ -76,7 +76,7 @@ plot_race <- function(figures, file) {
   colours <- c(JAGS = "#D55E00", gibbsr = "#0072B2")
   grDevices::png(file, width = 1200, height = 1000, res = 150)
   on.exit(grDevices::dev.off())
-  graphics::par(mar = c(4, 12, 2, 1), las = 1)
+  graphics::par(mar = c(4, 13.5, 2, 1), las = 1)
   plot(
     range(rates) * c(1, 3), range(rows),
     type = "n", log = "x", axes = FALSE, xlab = "Effective draws a second", ylab = ""
