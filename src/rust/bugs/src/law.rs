@@ -78,6 +78,11 @@ pub fn stream(key: f64, number: f64) -> Generator {
 }
 
 impl Law {
+    /// A simplex or a covariance, whose change of variables needs every member.
+    pub fn is_constrained_jointly(self) -> bool {
+        self == Self::Dirichlet || self.is_wishart()
+    }
+
     pub fn from_name(name: &str) -> Option<Self> {
         let named = NAMED
             .iter()

@@ -4,7 +4,7 @@ use super::Fate;
 use super::problem::Problem;
 use crate::algebra::{Id, Scalar, Substitution, Sum, Unary};
 use crate::law::Law;
-use crate::network::{Network, Statement};
+use crate::network::Statement;
 
 /// Solves each `dsum`, and each latent multinomial's total, for one variable.
 ///
@@ -62,7 +62,7 @@ fn solve(
     let suits = |&&(id, by): &&(Id, f64)| {
         graph
             .slot(id)
-            .is_some_and(|slot| !is_constrained_jointly(network, slot))
+            .is_some_and(|slot| !network.factor_of(slot).law.is_constrained_jointly())
             && entangled.binary_search(&id).is_err()
             && (!facts(id).integer || (is_whole && by.abs() == 1.0))
     };
@@ -89,12 +89,6 @@ fn solve(
     Some((id, value))
 }
 
-/// Whether a slot belongs to a simplex or a covariance, whose change of variables needs every member.
-fn is_constrained_jointly(network: &Network, slot: usize) -> bool {
-    let law = network.factor_of(slot).law;
-    law == Law::Dirichlet || law.is_wishart()
-}
-
 /// Turns each wall on a single variable into a bound on it.
 ///
 /// Updates and changes of variables respect these bounds, so the walls leave the potential.
@@ -115,7 +109,7 @@ pub fn tighten_bounds(problem: &mut Problem) {
         let Some(slot) = variable.node().and_then(|id| graph.slot(id)) else {
             return true;
         };
-        if is_constrained_jointly(network, slot) {
+        if network.factor_of(slot).law.is_constrained_jointly() {
             return true;
         }
         let (unknown, edge) = (&mut unknowns[slot], -constant / by);

@@ -1,6 +1,6 @@
 //! Shares the unknowns that are still free among the steps of a sweep, and compiles each step.
 
-use super::discrete::{Table, table_cost};
+use super::discrete::{Table, table_budget, table_cost};
 use super::groups::Groups;
 use super::problem::{Noise, Problem};
 use super::{Fate, Rule};
@@ -162,7 +162,7 @@ pub fn one_at_a_time(problem: &mut Problem, potential: &Sum, slots: &[usize]) ->
         return Vec::new();
     }
     let mut users = Users::new(problem.graph, potential, problem.nodes(slots));
-    let mut budget = 2e7 + 200.0 * problem.graph.size() as f64;
+    let mut budget = table_budget(problem.graph);
     let (mut drawn, mut sliced) = (Colouring::new(potential), Colouring::new(potential));
     for &slot in slots {
         let unknown = problem.unknowns[slot];

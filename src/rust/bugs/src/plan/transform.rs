@@ -17,7 +17,7 @@ pub fn unconstrain(problem: &mut Problem) {
             law if law.is_wishart() && is_first => {
                 positive_definite(problem, statement.values, &mut jacobian)
             }
-            law if law == Law::Dirichlet || law.is_wishart() => {}
+            law if law.is_constrained_jointly() => {}
             _ => {
                 let mut own = Sum::default();
                 interval(problem, slot, &mut own);

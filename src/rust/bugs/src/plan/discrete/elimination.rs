@@ -3,7 +3,7 @@
 //! On a mixture it gives the usual sum over components, and on a chain the forward algorithm.
 //! Individuals with equal histories give equal expressions, which are stored and computed once.
 
-use super::table::{Table, table_cost};
+use super::table::{Table, table_budget, table_cost};
 use crate::algebra::{Graph, Id, Sum};
 
 use crate::plan::Fate;
@@ -49,7 +49,7 @@ pub fn sum_out(problem: &mut Problem, reach: Reach) {
     if slots.is_empty() {
         return;
     }
-    let mut budget = 2e7 + 200.0 * problem.graph.size() as f64;
+    let mut budget = table_budget(problem.graph);
     let mut state = Elimination {
         problem,
         scopes: FxHashMap::default(),

@@ -8,7 +8,7 @@ mod window;
 
 pub use count::sum_out_counts;
 pub use elimination::{Reach, sum_out};
-pub use table::{Table, table_cost};
+pub use table::{Table, table_budget, table_cost};
 pub use tally::sum_out_tallied;
 pub use window::sum_out_windows;
 

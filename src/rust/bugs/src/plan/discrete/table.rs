@@ -14,6 +14,11 @@ pub struct Table {
     rows: Vec<(f64, Scalar)>,
 }
 
+/// The total cost of the tables that one rule may write.
+pub fn table_budget(graph: &Graph) -> f64 {
+    2e7 + 200.0 * graph.size() as f64
+}
+
 /// How many operands must be visited to write the terms out at one value.
 pub fn table_cost(graph: &Graph, terms: &Sum) -> f64 {
     let is_settled = |id: Id| !graph.facts(id.into()).has_discrete;

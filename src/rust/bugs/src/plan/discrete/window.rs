@@ -3,7 +3,7 @@
 //! The count's slot then says only how far beyond that window it lies, which is seldom at all.
 //! So the tail is still sampled, and nothing is truncated.
 
-use super::table::{Table, table_cost};
+use super::table::{Table, table_budget, table_cost};
 use crate::algebra::{Binary, Facts, Scalar, Substitution, Sum, Users};
 use crate::plan::problem::{Noise, Problem};
 use crate::plan::{Fate, Unknown};
@@ -19,7 +19,7 @@ pub fn sum_out_windows(problem: &mut Problem) {
     }
     let mut users = Users::new(problem.graph, &problem.potential, problem.nodes(&slots));
     let (mut spent, mut gained) = (vec![false; problem.potential.terms.len()], Sum::default());
-    let mut budget = 2e7 + 200.0 * problem.graph.size() as f64;
+    let mut budget = table_budget(problem.graph);
     for slot in slots {
         let (unknown, graph) = (problem.unknowns[slot], &mut *problem.graph);
         let positions = users.terms_of(unknown.node);
