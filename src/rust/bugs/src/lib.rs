@@ -5,9 +5,9 @@ mod batch;
 mod compile;
 pub mod data;
 pub mod diagnostic;
+mod index;
 mod law;
 mod model;
-
 mod network;
 mod plan;
 mod start;

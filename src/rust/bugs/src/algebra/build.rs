@@ -1,6 +1,6 @@
 //! Constructors that fold what is known and simplify the rest.
 
-use super::{Binary, Graph, Id, Op, Routine, Scalar, Scratch, Sum, Unary};
+use super::{Binary, Graph, Id, Op, Routine, Scalar, Scratch, Unary};
 
 impl Graph {
     /// The operand of `scalar`, if it is a node of this operation.
@@ -223,7 +223,7 @@ impl Graph {
             Op::Unary(op) => self.unary(op, operands[0]),
             Op::Binary(op) => self.binary(op, operands[0], operands[1]),
             Op::Linear => {
-                let mut sum = Sum::of(operands[0].number());
+                let mut sum = self.start_sum(operands[0].number());
                 for term in operands[1..].chunks_exact(2) {
                     sum.add(self, term[1].number(), term[0]);
                 }

@@ -35,8 +35,10 @@ impl Evaluator {
         let Some(id) = root.node() else {
             return root.number();
         };
-        self.values.resize(graph.len(), 0.0);
-        self.rounds.resize(graph.len(), u32::MAX);
+        if self.rounds.get(id.index()) == Some(&self.round) {
+            return self.values[id.index()];
+        }
+        self.make_room(graph);
         self.pending.push(id);
         while let Some(&id) = self.pending.last() {
             let waiting = self.pending.len();
@@ -62,6 +64,20 @@ impl Evaluator {
             self.pending.pop();
         }
         self.values[id.index()]
+    }
+
+    /// Computes nodes whose operands come before them, which is quicker than searching from a root.
+    pub fn compute_in_order(&mut self, graph: &Graph, state: &[f64], nodes: &[Id]) {
+        self.make_room(graph);
+        for &id in nodes {
+            self.values[id.index()] = self.compute(graph, state, id);
+            self.rounds[id.index()] = self.round;
+        }
+    }
+
+    fn make_room(&mut self, graph: &Graph) {
+        self.values.resize(graph.len(), 0.0);
+        self.rounds.resize(graph.len(), u32::MAX);
     }
 
     pub fn values(&mut self, graph: &Graph, state: &[f64], roots: &[Scalar]) -> Vec<f64> {

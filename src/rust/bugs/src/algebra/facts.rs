@@ -149,6 +149,20 @@ impl Facts {
 }
 
 impl Graph {
+    fn linear_facts(&self, operands: &[Scalar]) -> Facts {
+        let mut sum = self.facts(operands[0]);
+        for &[node, by] in operands[1..].as_chunks().0 {
+            let (term, by) = (self.facts(node), by.number());
+            let ends = [term.lower * by, term.upper * by];
+            sum.lower += ends[usize::from(by < 0.0)];
+            sum.upper += ends[usize::from(by >= 0.0)];
+            sum.integer = sum.integer && term.integer && Facts::of_number(by).integer;
+            sum.continuous |= term.continuous;
+            sum.has_discrete |= term.has_discrete;
+        }
+        sum.within(sum.lower, sum.upper)
+    }
+
     pub(super) fn infer_facts(&self, op: Op, operands: &[Scalar]) -> Facts {
         let at = |position: usize| self.facts(operands[position]);
         let all = |from: usize| {
@@ -160,12 +174,7 @@ impl Graph {
             Op::Variable | Op::Output => at(0),
             Op::Unary(op) => at(0).after_unary(op),
             Op::Binary(op) => Facts::after_binary(op, at(0), at(1)),
-            Op::Linear => operands[1..].chunks_exact(2).fold(at(0), |sum, term| {
-                let (node, by) = (self.facts(term[0]), self.facts(term[1]));
-                let scaled = node.within(node.lower * by.lower, node.upper * by.lower);
-                let joined = sum.join(node).join(by);
-                joined.within(sum.lower + scaled.lower, sum.upper + scaled.upper)
-            }),
+            Op::Linear => self.linear_facts(operands),
             Op::Select => {
                 let options = all(2);
                 Facts {

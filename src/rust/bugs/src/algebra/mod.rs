@@ -7,6 +7,7 @@ mod evaluate;
 mod facts;
 mod logarithm;
 mod matrix;
+mod node_map;
 mod operation;
 mod pooling;
 mod rewrite;
@@ -14,6 +15,8 @@ mod routine;
 mod series;
 mod store;
 mod sum;
+#[cfg(test)]
+mod tests;
 
 pub use build::option_number;
 pub use evaluate::Evaluator;
@@ -23,4 +26,4 @@ pub use operation::{Binary, Unary, times};
 pub use rewrite::{Substitution, Users};
 pub use routine::{Routine, Scratch};
 pub use store::{Graph, Id, Op, Scalar};
-pub use sum::Sum;
+pub use sum::{LONGEST_INLINED, Sum};

@@ -1,5 +1,6 @@
 //! Walks over the graph, and substitution. None recurses, since a model's chains can be very long.
 
+use super::node_map::NodeMap;
 use super::{Graph, Id, Op, Scalar, Sum};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -80,7 +81,7 @@ impl Graph {
 #[derive(Clone, Default)]
 pub struct Substitution {
     replacements: FxHashMap<Id, Scalar>,
-    done: FxHashMap<Id, Scalar>,
+    done: NodeMap,
     pending: Vec<Id>,
     operands: Vec<Scalar>,
 }
@@ -89,9 +90,7 @@ impl Substitution {
     /// Replacements must not lead back to what they replace.
     pub fn set(&mut self, id: Id, replacement: Scalar) {
         self.replacements.insert(id, replacement);
-        if !self.done.is_empty() {
-            self.done.clear();
-        }
+        self.done.clear();
     }
 
     pub fn get(&self, id: Id) -> Option<&Scalar> {
@@ -119,14 +118,13 @@ impl Substitution {
             pending,
             operands,
         } = self;
-        let result =
-            |graph: &Graph, done: &FxHashMap<Id, Scalar>, scalar: Scalar| match scalar.node() {
-                Some(id) if may_change(graph, id) => done.get(&id).copied().ok_or(id),
-                _ => Ok(scalar),
-            };
+        let result = |graph: &Graph, done: &NodeMap, scalar: Scalar| match scalar.node() {
+            Some(id) if may_change(graph, id) => done.get(id).ok_or(id),
+            _ => Ok(scalar),
+        };
         pending.extend(result(graph, done, root).err());
         while let Some(&id) = pending.last() {
-            if done.contains_key(&id) {
+            if done.get(id).is_some() {
                 pending.pop();
                 continue;
             }
@@ -164,7 +162,7 @@ impl Substitution {
             } else {
                 graph.rebuild(id, operands)
             };
-            done.insert(id, rewritten);
+            done.insert(graph, id, rewritten);
         }
         result(graph, done, root).unwrap_or(root)
     }

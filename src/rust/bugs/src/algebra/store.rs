@@ -1,8 +1,8 @@
 //! The expression graph: equal expressions are one node, and operands precede their users.
 
 use super::{Binary, Facts, Routine, Unary};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use std::hash::BuildHasher;
+use crate::index::Index;
+use rustc_hash::FxHashMap;
 
 /// A node's position in its [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -94,18 +94,21 @@ pub enum Op {
 /// The facts lie field by field, which packs a node into 32 bytes.
 struct Node {
     range: [f64; 2],
-    kinds: [bool; 3],
+    /// A bit each for `integer`, `continuous` and `has_discrete`.
+    kinds: u8,
     op: Op,
     start: u32,
-    hash: u32,
+    /// The first nodes that have this one as their latest operand, or zeros. Most nodes are found
+    /// through these, in memory that was just used, and never reach the index.
+    users: [u32; 2],
 }
 
 #[derive(Default)]
 pub struct Graph {
     nodes: Vec<Node>,
     operands: Vec<Scalar>,
-    /// Open addressing over `nodes`, holding a position plus one.
-    table: Vec<u32>,
+    index: Index,
+    pub(super) spare_terms: Vec<(Id, f64)>,
     /// The results of calls whose arguments are all known.
     pub(super) folded: FxHashMap<Id, Vec<f64>>,
     /// The members of each simplex, by its first member.
@@ -147,17 +150,13 @@ impl Graph {
     pub fn facts(&self, scalar: Scalar) -> Facts {
         match scalar.node() {
             Some(id) => {
-                let Node {
-                    range: [lower, upper],
-                    kinds: [integer, continuous, has_discrete],
-                    ..
-                } = self.nodes[id.index()];
+                let Node { range, kinds, .. } = self.nodes[id.index()];
                 Facts {
-                    lower,
-                    upper,
-                    integer,
-                    continuous,
-                    has_discrete,
+                    lower: range[0],
+                    upper: range[1],
+                    integer: kinds & 1 != 0,
+                    continuous: kinds & 2 != 0,
+                    has_discrete: kinds & 4 != 0,
                 }
             }
             None => Facts::of_number(scalar.number()),
@@ -171,61 +170,54 @@ impl Graph {
 
     /// A new variable. A reparameterised value keeps its slot, so several variables may share one.
     pub fn variable(&mut self, slot: usize, facts: Facts) -> Id {
-        self.push(Op::Variable, &[Scalar::known(slot as f64)], facts, 0)
+        self.push(Op::Variable, &[Scalar::known(slot as f64)], facts)
     }
 
     /// Finds or adds a node exactly as given, with no simplification.
     pub(super) fn intern(&mut self, op: Op, operands: &[Scalar]) -> Scalar {
-        if 2 * self.nodes.len() >= self.table.len() {
-            self.grow_table();
-        }
-        // The hasher's low bits are weak for floating-point keys, so spread the whole word.
-        let word = FxBuildHasher.hash_one((op, operands));
-        let hash = ((word ^ (word >> 32)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32;
-        let mask = self.table.len() - 1;
-        let mut place = hash as usize & mask;
-        while let Some(position) = self.table[place].checked_sub(1) {
-            let (id, node) = (Id(position), &self.nodes[position as usize]);
-            if node.hash == hash && node.op == op && self.operands(id) == operands {
-                return id.into();
+        let is_equal = |graph: &Self, id: Id| graph.op(id) == op && graph.operands(id) == operands;
+        let add = |graph: &mut Self| graph.push(op, operands, graph.infer_facts(op, operands));
+        if let Some(latest) = operands.iter().filter_map(|operand| operand.node()).max() {
+            for (place, user) in self.nodes[latest.index()].users.into_iter().enumerate() {
+                if user == 0 {
+                    let id = add(self);
+                    self.nodes[latest.index()].users[place] = id.0;
+                    return id.into();
+                }
+                if is_equal(self, Id(user)) {
+                    return Id(user).into();
+                }
             }
-            place = (place + 1) & mask;
         }
-        let id = self.push(op, operands, self.infer_facts(op, operands), hash);
-        self.table[place] = id.0 + 1;
+        let hash = Index::hash((op, operands));
+        let found = self.index.find(hash, |at| is_equal(self, Id(at))).map(Id);
+        let id = found.unwrap_or_else(|| {
+            let id = add(self);
+            self.index.insert(hash, id.0);
+            id
+        });
         id.into()
     }
 
-    fn push(&mut self, op: Op, operands: &[Scalar], facts: Facts, hash: u32) -> Id {
+    fn push(&mut self, op: Op, operands: &[Scalar], facts: Facts) -> Id {
         let start = self.operands.len() as u32;
         self.operands.extend_from_slice(operands);
         self.nodes.push(Node {
             range: [facts.lower, facts.upper],
-            kinds: [facts.integer, facts.continuous, facts.has_discrete],
+            kinds: u8::from(facts.integer)
+                | u8::from(facts.continuous) << 1
+                | u8::from(facts.has_discrete) << 2,
             op,
             start,
-            hash,
+            users: [0; 2],
         });
         Id(self.nodes.len() as u32 - 1)
     }
 
-    /// Frees the index of nodes. It is rebuilt if another node is added.
+    /// Frees the index of nodes. Any node added afterwards may repeat an earlier one.
     pub fn drop_index(&mut self) {
-        self.table = Vec::new();
-    }
-
-    fn grow_table(&mut self) {
-        let size = (2 * self.nodes.len() + 1).next_power_of_two().max(1024);
-        self.table = vec![0; size];
-        for (position, node) in self.nodes.iter().enumerate() {
-            if node.op == Op::Variable {
-                continue;
-            }
-            let mut place = node.hash as usize & (size - 1);
-            while self.table[place] != 0 {
-                place = (place + 1) & (size - 1);
-            }
-            self.table[place] = position as u32 + 1;
-        }
+        self.index = Index::default();
     }
 }
+
+const _: () = assert!(size_of::<Node>() == 32);

@@ -5,7 +5,9 @@ use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 
 /// Longer linear nodes stay whole inside others, or running totals would grow quadratically.
-const LONGEST_INLINED: usize = 16;
+pub const LONGEST_INLINED: usize = 16;
+/// A finished sum's memory is kept for the next, up to this many terms.
+const LONGEST_SPARE: usize = 256;
 const LOG_GAMMA_MARGIN: f64 = 2e-15;
 
 #[derive(Clone, Debug, Default)]
@@ -120,27 +122,41 @@ impl Sum {
         self.merge();
     }
 
-    pub fn finish(mut self, graph: &mut Graph) -> Scalar {
+    /// Merges the terms, and reduces them to sufficient statistics where it can.
+    pub fn condense(&mut self, graph: &mut Graph) {
         self.merge();
         if self.terms.len() >= super::pooling::FEWEST_POOLED {
             self.pool_products(graph);
         }
-        match self.terms[..] {
+    }
+
+    pub fn finish(mut self, graph: &mut Graph) -> Scalar {
+        self.condense(graph);
+        self.finish_condensed(graph)
+    }
+
+    /// As [`Sum::finish`], straight after [`Sum::condense`].
+    pub fn finish_condensed(mut self, graph: &mut Graph) -> Scalar {
+        let total = match self.terms[..] {
             _ if self.terms.is_empty() || !self.constant.is_finite() => self.constant.into(),
             [(node, 1.0)] if self.constant == 0.0 => node.into(),
-            _ => {
-                let mut operands = Vec::with_capacity(1 + 2 * self.terms.len());
-                operands.push(self.constant.into());
-                for &(node, coefficient) in &self.terms {
-                    operands.extend([Scalar::from(node), coefficient.into()]);
-                }
-                graph.intern(Op::Linear, &operands)
-            }
+            _ => graph.intern_linear(self.constant, &self.terms),
+        };
+        if self.terms.capacity() <= LONGEST_SPARE {
+            self.terms.clear();
+            graph.spare_terms = self.terms;
         }
+        total
     }
 
     /// As [`Sum::finish`], with a factor that many products share taken out of them.
     pub fn finish_factored(mut self, graph: &mut Graph) -> Scalar {
+        self.factor(graph);
+        self.finish(graph)
+    }
+
+    /// Takes a factor that many products share out of them.
+    pub fn factor(&mut self, graph: &mut Graph) {
         self.merge();
         let factors = |graph: &Graph, id: Id| match *graph.operands(id) {
             [a, b] if graph.op(id) == Op::Binary(Binary::Multiply) => a.node().zip(b.node()),
@@ -172,7 +188,6 @@ impl Sum {
             let inner = inner.finish(graph);
             self.add_product(graph, 1.0, group[0].0.into(), inner);
         }
-        self.finish(graph)
     }
 }
 
@@ -204,8 +219,27 @@ impl Graph {
         }
     }
 
+    /// As [`Sum::of`], in the memory of the last sum that was finished.
+    pub fn start_sum(&mut self, constant: f64) -> Sum {
+        let terms = std::mem::take(&mut self.spare_terms);
+        Sum { constant, terms }
+    }
+
+    fn intern_linear(&mut self, constant: f64, terms: &[(Id, f64)]) -> Scalar {
+        let (mut short, mut long) = ([Scalar::ZERO; 1 + 2 * LONGEST_INLINED], Vec::new());
+        let operands = short.get_mut(..1 + 2 * terms.len()).unwrap_or_else(|| {
+            long.resize(1 + 2 * terms.len(), Scalar::ZERO);
+            &mut long
+        });
+        operands[0] = constant.into();
+        for (pair, &(node, by)) in operands[1..].as_chunks_mut().0.iter_mut().zip(terms) {
+            *pair = [node.into(), by.into()];
+        }
+        self.intern(Op::Linear, operands)
+    }
+
     pub fn combine(&mut self, constant: f64, terms: &[(f64, Scalar)]) -> Scalar {
-        let mut sum = Sum::of(constant);
+        let mut sum = self.start_sum(constant);
         for &(coefficient, scalar) in terms {
             sum.add(self, coefficient, scalar);
         }

@@ -1,7 +1,10 @@
 //! Runs instructions. Everything is inlined into the caller's dispatch, so its loops vectorise.
 
-use super::instruction::{Column, Instruction, Operand, Reduction, Rows, Source, Weights};
+use super::instruction::{
+    Column, Covariate, Instruction, Operand, Reduction, Rows, Source, Weights,
+};
 use super::machine::Workspace;
+use super::sums::weighted_sum;
 use crate::algebra::{Binary, Unary, option_number};
 use distributions::vector;
 
@@ -18,25 +21,6 @@ macro_rules! specialise {
     };
 }
 pub(super) use specialise;
-
-/// Sums `term(0..length)` in eight interleaved parts, which vectorises and hides latency.
-#[inline(always)]
-pub(super) fn sum_of_pairs(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
-    let ((a_chunks, a_rest), (b_chunks, b_rest)) =
-        (a.as_chunks::<8>(), b[..a.len()].as_chunks::<8>());
-    let mut parts = [0.0; 8];
-    for (a, b) in a_chunks.iter().zip(b_chunks) {
-        for lane in 0..8 {
-            parts[lane] += term(a[lane], b[lane]);
-        }
-    }
-    let rest = a_rest
-        .iter()
-        .zip(b_rest)
-        .fold(0.0, |sum, (&a, &b)| sum + term(a, b));
-    let halves = [0, 1, 2, 3].map(|lane| parts[lane] + parts[lane + 4]);
-    rest + (halves[0] + halves[2]) + (halves[1] + halves[3])
-}
 
 /// Calls `visit` on each target with the member's two operands.
 #[inline(always)]
@@ -66,13 +50,13 @@ pub(super) fn for_pairs<T>(
 /// Adds `weights * values` to `out`.
 #[inline(always)]
 pub(super) fn add_weighted(weights: &Weights, values: impl Iterator<Item = f64>, out: &mut [f64]) {
-    match weights {
+    match *weights {
         Weights::Same(weight) => {
             for (out, value) in out.iter_mut().zip(values) {
                 *out += weight * value;
             }
         }
-        Weights::Each(weights) => {
+        Weights::Each(ref weights) => {
             for ((out, value), weight) in out.iter_mut().zip(values).zip(weights) {
                 *out += weight * value;
             }
@@ -128,40 +112,50 @@ fn binary_batch(
     });
 }
 
+/// One pass for several covariates, which the processor then fetches from memory side by side.
+#[inline(always)]
+fn add_covariates<const N: usize>(covariates: &[Covariate], memory: &[f64], out: &mut [f64]) {
+    let values: [f64; N] = std::array::from_fn(|at| memory[covariates[at].from as usize]);
+    let weights: [&[f64]; N] = std::array::from_fn(|at| &covariates[at].weights[..out.len()]);
+    if values.iter().all(|value| value.is_finite()) {
+        for (row, out) in out.iter_mut().enumerate() {
+            *out = (0..N).fold(*out, |sum, at| sum + values[at] * weights[at][row]);
+        }
+        return;
+    }
+    // What is not finite must not reach the rows that do not use it.
+    for (value, weights) in values.into_iter().zip(weights) {
+        let used = out.iter_mut().zip(weights).filter(|pair| *pair.1 != 0.0);
+        used.for_each(|(out, weight)| *out += weight * value);
+    }
+}
+
 #[inline(always)]
 fn linear_batch(rows: &Rows, memory: &[f64], out: &mut [f64]) {
     match &rows.constants {
         Weights::Same(constant) => out.fill(*constant),
         Weights::Each(constants) => out.copy_from_slice(constants),
     }
+    for covariates in rows.covariates.chunks(4) {
+        match covariates.len() {
+            1 => add_covariates::<1>(covariates, memory, out),
+            2 => add_covariates::<2>(covariates, memory, out),
+            3 => add_covariates::<3>(covariates, memory, out),
+            _ => add_covariates::<4>(covariates, memory, out),
+        }
+    }
     for Column { source, weights } in &rows.columns {
-        match (source, weights) {
-            (
-                Source::Direct(Operand {
-                    from, shared: true, ..
-                }),
-                _,
-            ) => {
-                let value = memory[*from as usize];
-                match weights {
-                    Weights::Same(weight) => out.iter_mut().for_each(|out| *out += weight * value),
-                    Weights::Each(weights) if value.is_finite() => {
-                        add_weighted(&Weights::Same(value), weights.iter().copied(), out);
-                    }
-                    // A zero weight marks a row that does not use this operand at all.
-                    Weights::Each(weights) => {
-                        let used = out
-                            .iter_mut()
-                            .zip(weights)
-                            .filter(|(_, weight)| **weight != 0.0);
-                        used.for_each(|(out, weight)| *out += weight * value);
-                    }
-                }
+        match *source {
+            Source::Direct(Operand {
+                from, shared: true, ..
+            }) => {
+                let value = memory[from as usize];
+                add_weighted(weights, (0..out.len()).map(|_| value), out)
             }
-            (Source::Direct(run), _) => {
+            Source::Direct(run) => {
                 add_weighted(weights, memory[run.from as usize..].iter().copied(), out)
             }
-            (Source::Scattered(from), _) => {
+            Source::Scattered(ref from) => {
                 add_weighted(weights, from.iter().map(|&at| memory[at as usize]), out)
             }
         }
@@ -169,10 +163,10 @@ fn linear_batch(rows: &Rows, memory: &[f64], out: &mut [f64]) {
 }
 
 #[inline(always)]
-fn reduce(reduction: &Reduction, memory: &[f64]) -> f64 {
+pub(super) fn reduce(reduction: &Reduction, memory: &[f64]) -> f64 {
     let mut parts = [reduction.constant, 0.0];
-    for (from, weights) in &reduction.runs {
-        parts[1] += sum_of_pairs(weights, &memory[*from as usize..], |weight, x| weight * x);
+    for (run, weights) in &reduction.runs {
+        parts[1] += weighted_sum(weights, &memory[run.clone()]);
     }
     for &(from, weight) in &reduction.scattered {
         parts = [parts[1], parts[0] + weight * memory[from as usize]];

@@ -1,6 +1,7 @@
 //! The instruction set. An instruction's operands always lie at lower addresses than its result.
 
 use crate::algebra::{Binary, Routine, Unary};
+use std::ops::Range;
 
 pub type Address = u32;
 
@@ -30,15 +31,23 @@ pub struct Column {
     pub weights: Weights,
 }
 
+/// An operand that rows share, such as a coefficient, with its weight in each: zero if it is absent.
+pub struct Covariate {
+    pub from: Address,
+    pub active: bool,
+    pub weights: Box<[f64]>,
+}
+
 pub struct Rows {
     pub constants: Weights,
+    pub covariates: Vec<Covariate>,
     pub columns: Vec<Column>,
 }
 
 /// One long linear node.
 pub struct Reduction {
     pub constant: f64,
-    pub runs: Vec<(Address, Box<[f64]>)>,
+    pub runs: Vec<(Range<usize>, Weights)>,
     pub scattered: Vec<(Address, f64)>,
 }
 
@@ -124,6 +133,15 @@ pub enum Instruction {
     },
 }
 
+/// Some terms of a long density, with the work that only they need. All tiles use the same memory.
+pub struct Tile {
+    pub constants: Vec<(Address, f64)>,
+    pub instructions: Vec<Instruction>,
+    pub total: Reduction,
+    /// Where its memory ends.
+    pub end: usize,
+}
+
 /// Computes some outputs from moving inputs, which start its memory, and from the chain's state.
 #[derive(Default)]
 pub struct Program {
@@ -135,6 +153,9 @@ pub struct Program {
     pub(super) prologue: Vec<Instruction>,
     pub(super) body: Vec<Instruction>,
     pub(super) body_start: usize,
+    /// These follow the body, and add to the first output when that is read as a log density.
+    pub(super) tiles: Vec<Tile>,
+    pub(super) tile_start: usize,
     pub(super) memory: usize,
     pub(super) widest: usize,
     pub(super) outputs: Vec<Address>,

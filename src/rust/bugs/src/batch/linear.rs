@@ -1,22 +1,25 @@
 //! Schedules linear nodes: rows of a design matrix, long reductions, and lone sums.
 
-use super::instruction::{Address, Column, Instruction, Operand, Reduction, Rows, Source, Weights};
+use super::instruction::{
+    Address, Column, Covariate, Instruction, Operand, Reduction, Rows, Source, Weights,
+};
 use super::schedule::{NARROWEST_BATCH, SHORTEST_RUN, Scheduler};
 use crate::algebra::{Id, Scalar};
-use rustc_hash::FxHashMap;
 
-/// A node's own terms lie in a shared list, in order of address. Its other operands are common ones.
+/// A node's terms lie in a shared list: its own, in order of address, and then the common ones.
 #[derive(Clone, Copy)]
 struct Row {
     id: Id,
     start: u32,
     own: u32,
+    end: u32,
     /// Equal for rows whose own terms come from the same batches.
-    shape: u64,
+    shape: u32,
+    /// The address of its last own term.
+    latest: Address,
 }
 
 type Term = (Address, f64);
-type Uses = FxHashMap<Address, u32>;
 
 impl Weights {
     fn new(values: Vec<f64>) -> Self {
@@ -50,8 +53,7 @@ impl Scheduler<'_> {
         }
         let common = self.common_operands(&short);
         let (mut rows, terms) = self.lay_out(&short, &common);
-        let latest = |row: &Row| (row.own > 0).then(|| terms[(row.start + row.own - 1) as usize].0);
-        rows.sort_by_key(|row| (row.own, row.shape, latest(row)));
+        rows.sort_by_key(|row| (u64::from(row.own) << 32 | u64::from(row.shape), row.latest));
         for alike in rows.chunk_by(|a, b| a.own == b.own) {
             let mut mixed = Vec::new();
             for batch in alike.chunk_by(|a, b| a.shape == b.shape) {
@@ -70,72 +72,85 @@ impl Scheduler<'_> {
         lone.into_iter().for_each(|id| self.schedule_lone(id));
     }
 
-    /// An operand that many rows use, such as a coefficient, becomes a dense column.
-    fn common_operands(&self, members: &[Id]) -> Uses {
+    /// An operand that many rows use, such as a coefficient, becomes a dense column. They are sorted.
+    fn common_operands(&self, members: &[Id]) -> Vec<Address> {
         // A sample of the rows is enough to find them.
         let sample = members.iter().step_by((members.len() / 512) | 1);
-        let needed = (sample.len() as u32 / 6).max(NARROWEST_BATCH as u32);
-        let mut common = Uses::default();
-        sample
-            .flat_map(|&id| self.terms_of(id))
-            .for_each(|term| *common.entry(term.0).or_default() += 1);
-        common.retain(|_, uses| *uses >= needed);
-        common
+        let needed = (sample.len() / 6).max(NARROWEST_BATCH);
+        let terms = sample.flat_map(|&id| self.terms_of(id));
+        let mut used: Vec<Address> = terms.map(|term| term.0).collect();
+        used.sort_unstable();
+        let uses = used.chunk_by(|a, b| a == b);
+        uses.filter(|uses| uses.len() >= needed)
+            .map(|uses| uses[0])
+            .collect()
     }
 
-    fn lay_out(&self, members: &[Id], common: &Uses) -> (Vec<Row>, Vec<Term>) {
-        let mut terms: Vec<Term> = Vec::new();
+    /// A common term has its operand's place among the common ones, instead of an address.
+    fn lay_out(&self, members: &[Id], common: &[Address]) -> (Vec<Row>, Vec<Term>) {
+        let (mut terms, mut shared): (Vec<Term>, Vec<Term>) = Default::default();
         let mut lay_out_row = |&id: &Id| {
             let start = terms.len();
-            terms.extend(
-                self.terms_of(id)
-                    .filter(|term| !common.contains_key(&term.0)),
-            );
+            for (from, by) in self.terms_of(id) {
+                match common.binary_search(&from) {
+                    Ok(place) => shared.push((place as Address, by)),
+                    Err(_) => terms.push((from, by)),
+                }
+            }
             let own = &mut terms[start..];
             own.sort_unstable_by_key(|term| term.0);
-            let has_common = own.len() < self.graph.operands(id).len() / 2;
-            let shape = own.iter().fold(u64::from(!has_common), |shape, term| {
-                shape
-                    .wrapping_mul(1_000_003)
-                    .wrapping_add(self.writer(term.0) as u64)
-            });
+            let shape = own
+                .iter()
+                .fold(u32::from(shared.is_empty()), |shape, term| {
+                    shape
+                        .wrapping_mul(1_000_003)
+                        .wrapping_add(self.writer(term.0) as u32)
+                });
+            let (own, latest) = (own.len() as u32, own.last().map_or(0, |term| term.0));
+            terms.append(&mut shared);
             Row {
                 id,
                 start: start as u32,
-                own: own.len() as u32,
+                own,
+                end: terms.len() as u32,
                 shape,
+                latest,
             }
         };
         (members.iter().map(&mut lay_out_row).collect(), terms)
     }
 
-    fn emit_rows(&mut self, rows: &[Row], terms: &[Term], common: &Uses) {
-        let mut dense: Vec<(Address, Vec<f64>)> = Vec::new();
-        let mut places: FxHashMap<Address, usize> = FxHashMap::default();
+    fn emit_rows(&mut self, rows: &[Row], terms: &[Term], common: &[Address]) {
+        let mut dense: Vec<(Address, Vec<f64>)> =
+            common.iter().map(|&from| (from, Vec::new())).collect();
         for (position, row) in rows.iter().enumerate() {
-            for (from, by) in self
-                .terms_of(row.id)
-                .filter(|term| common.contains_key(&term.0))
-            {
-                let place = *places.entry(from).or_insert_with(|| {
-                    dense.push((from, vec![0.0; rows.len()]));
-                    dense.len() - 1
-                });
-                dense[place].1[position] = by;
+            for &(place, by) in &terms[(row.start + row.own) as usize..row.end as usize] {
+                let weights = &mut dense[place as usize].1;
+                weights.resize(rows.len(), 0.0);
+                weights[position] = by;
             }
         }
+        dense.retain(|column| !column.1.is_empty());
         let mut cost = 0.3 * dense.len() as f64;
-        let mut columns: Vec<Column> = dense
-            .into_iter()
-            .map(|(from, weights)| Column {
-                source: Source::Direct(Operand {
+        let (mut covariates, mut columns) = (Vec::new(), Vec::new());
+        for (from, weights) in dense {
+            let (shared, active) = (true, self.is_active(from));
+            match Weights::new(weights) {
+                Weights::Each(weights) => covariates.push(Covariate {
                     from,
-                    shared: true,
-                    active: self.is_active(from),
+                    active,
+                    weights,
                 }),
-                weights: Weights::new(weights),
-            })
-            .collect();
+                weights => columns.push(Column {
+                    source: Source::Direct(Operand {
+                        from,
+                        shared,
+                        active,
+                    }),
+                    weights,
+                }),
+            }
+        }
         for column in 0..rows[0].own {
             let (from, weights): (Vec<Address>, Vec<f64>) = rows
                 .iter()
@@ -154,14 +169,18 @@ impl Scheduler<'_> {
                 weights: Weights::new(weights),
             });
         }
-        let cost = cost * rows.len() as f64 + 8.0 * columns.len() as f64;
+        let cost = cost * rows.len() as f64 + 8.0 * (covariates.len() + columns.len()) as f64;
         let constants = Weights::new(rows.iter().map(|row| self.constant_of(row.id)).collect());
         let (to, length) = (self.place(rows.iter().map(|row| row.id)), rows.len() as u32);
         self.emit(
             Instruction::LinearBatch {
                 to,
                 length,
-                rows: Box::new(Rows { constants, columns }),
+                rows: Box::new(Rows {
+                    constants,
+                    covariates,
+                    columns,
+                }),
             },
             cost,
         );
@@ -171,7 +190,9 @@ impl Scheduler<'_> {
         let mut terms: Vec<Term> = self.terms_of(id).collect();
         let constant = self.constant_of(id);
         if terms.len() > 6 {
-            return self.schedule_reduction(id, constant, terms);
+            let reduction = Box::new(Reduction::new(constant, terms));
+            let (to, cost) = (self.place([id].into_iter()), reduction.cost());
+            return self.emit(Instruction::Reduce { to, reduction }, cost);
         }
         if terms.len() % 2 == 1 {
             terms.push((self.locate(Scalar::ZERO), 0.0));
@@ -193,25 +214,29 @@ impl Scheduler<'_> {
             }
         }
     }
+}
 
-    fn schedule_reduction(&mut self, id: Id, constant: f64, mut terms: Vec<Term>) {
+impl Reduction {
+    pub fn new(constant: f64, mut terms: Vec<Term>) -> Self {
         terms.sort_by_key(|term| term.0);
-        let mut reduction = Box::new(Reduction {
-            constant,
-            runs: Vec::new(),
-            scattered: Vec::new(),
-        });
+        let (mut runs, mut scattered) = (Vec::new(), Vec::new());
         for run in terms.chunk_by(|a, b| a.0 + 1 == b.0) {
             if run.len() >= SHORTEST_RUN {
-                reduction
-                    .runs
-                    .push((run[0].0, run.iter().map(|term| term.1).collect()));
+                let (first, weights) = (run[0].0 as usize, run.iter().map(|term| term.1));
+                runs.push((first..first + run.len(), Weights::new(weights.collect())));
             } else {
-                reduction.scattered.extend_from_slice(run);
+                scattered.extend_from_slice(run);
             }
         }
-        let cost = 0.3 * terms.len() as f64 + reduction.scattered.len() as f64;
-        let to = self.place([id].into_iter());
-        self.emit(Instruction::Reduce { to, reduction }, cost);
+        Self {
+            constant,
+            runs,
+            scattered,
+        }
+    }
+
+    pub fn cost(&self) -> f64 {
+        let in_runs: usize = self.runs.iter().map(|run| run.0.len()).sum();
+        0.3 * in_runs as f64 + 1.3 * self.scattered.len() as f64
     }
 }

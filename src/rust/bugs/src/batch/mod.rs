@@ -9,8 +9,10 @@ mod linear;
 mod machine;
 mod reverse;
 mod schedule;
+mod sums;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 pub use instruction::Program;
 pub use machine::Machine;

@@ -1,8 +1,9 @@
 //! Carries derivatives back through instructions, from the last to the first.
 
-use super::forward::{add_weighted, for_pairs, gather, specialise, sum_of_pairs};
-use super::instruction::{Column, Instruction, Operand, Rows, Source, Weights};
+use super::forward::{add_weighted, for_pairs, gather, specialise};
+use super::instruction::{Column, Instruction, Operand, Reduction, Rows, Source, Weights};
 use super::machine::Workspace;
+use super::sums::{sum_of_pairs, weighted_sum};
 use crate::algebra::{Binary, Unary, option_number};
 use distributions::vector;
 
@@ -91,26 +92,17 @@ fn binary_batch(
 
 #[inline(always)]
 fn linear_batch(rows: &Rows, incoming: &[f64], adjoints: &mut [f64]) {
+    for covariate in rows.covariates.iter().filter(|covariate| covariate.active) {
+        adjoints[covariate.from as usize] +=
+            sum_of_pairs(incoming, &covariate.weights, |adjoint, weight| {
+                adjoint * weight
+            });
+    }
     for Column { source, weights } in &rows.columns {
         match (source, weights) {
             (Source::Direct(Operand { active: false, .. }), _) => {}
-            (
-                Source::Direct(Operand {
-                    from, shared: true, ..
-                }),
-                Weights::Same(weight),
-            ) => {
-                adjoints[*from as usize] +=
-                    weight * sum_of_pairs(incoming, incoming, |adjoint, _| adjoint);
-            }
-            (
-                Source::Direct(Operand {
-                    from, shared: true, ..
-                }),
-                Weights::Each(weights),
-            ) => {
-                adjoints[*from as usize] +=
-                    sum_of_pairs(incoming, weights, |adjoint, weight| adjoint * weight);
+            (Source::Direct(one), _) if one.shared => {
+                adjoints[one.from as usize] += weighted_sum(weights, incoming);
             }
             (Source::Direct(run), _) => {
                 add_weighted(
@@ -119,7 +111,7 @@ fn linear_batch(rows: &Rows, incoming: &[f64], adjoints: &mut [f64]) {
                     &mut adjoints[run.from as usize..],
                 );
             }
-            (Source::Scattered(from), Weights::Same(weight)) => {
+            (Source::Scattered(from), &Weights::Same(weight)) => {
                 for (&at, adjoint) in from.iter().zip(incoming) {
                     adjoints[at as usize] += weight * adjoint;
                 }
@@ -130,6 +122,20 @@ fn linear_batch(rows: &Rows, incoming: &[f64], adjoints: &mut [f64]) {
                 }
             }
         }
+    }
+}
+
+#[inline(always)]
+pub(super) fn reduce(reduction: &Reduction, adjoint: f64, adjoints: &mut [f64]) {
+    for (run, weights) in &reduction.runs {
+        add_weighted(
+            weights,
+            run.clone().map(|_| adjoint),
+            &mut adjoints[run.clone()],
+        );
+    }
+    for &(from, weight) in &reduction.scattered {
+        adjoints[from as usize] += weight * adjoint;
     }
 }
 
@@ -168,17 +174,7 @@ pub(super) fn run(
                 adjoints[from[1] as usize] += by[1] * adjoint;
             }
             Instruction::Reduce { to, ref reduction } => {
-                let adjoint = adjoints[to as usize];
-                for (from, weights) in &reduction.runs {
-                    add_weighted(
-                        &Weights::Same(adjoint),
-                        weights.iter().copied(),
-                        &mut adjoints[*from as usize..],
-                    );
-                }
-                for &(from, weight) in &reduction.scattered {
-                    adjoints[from as usize] += weight * adjoint;
-                }
+                reduce(reduction, adjoints[to as usize], adjoints)
             }
             Instruction::Call { to, ref call } => {
                 let (count, outputs) = (

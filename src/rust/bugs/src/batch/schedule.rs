@@ -1,7 +1,7 @@
 //! Groups nodes into batches and lays out their memory so that most operands lie side by side.
 
-use super::instruction::{Address, Call, Choices, Instruction, Operand, Program};
-use crate::algebra::{Binary, Graph, Id, Op, Scalar, Unary};
+use super::instruction::{Address, Call, Choices, Instruction, Operand, Program, Reduction, Tile};
+use crate::algebra::{Binary, Graph, Id, Op, Scalar, Sum, Unary};
 use rustc_hash::FxHashMap;
 
 /// Fewer members than this are quicker one at a time.
@@ -13,7 +13,9 @@ const OVERHEAD: f64 = 8.0;
 
 pub(super) struct Scheduler<'a> {
     pub graph: &'a Graph,
-    program: Program,
+    pub program: Program,
+    /// Twice each node's depth, plus one if it depends on the moving inputs.
+    ranks: Vec<u32>,
     addresses: Vec<Address>,
     /// Where each batch starts, in order.
     starts: Vec<Address>,
@@ -24,65 +26,107 @@ pub(super) struct Scheduler<'a> {
 impl Program {
     /// A moving input may be any node: what lies under it is then left out.
     pub fn new(graph: &Graph, moving: &[Id], outputs: &[Scalar]) -> Self {
-        // Depth starts at one for the moving inputs and what depends on them, and is even for the rest.
-        let mut ranks = vec![0u32; graph.len()];
-        let mut addresses = vec![0; graph.len()];
+        let roots = outputs.iter().filter_map(|output| output.node());
+        let (mut scheduler, nodes) = Scheduler::new(graph, moving, roots);
+        scheduler.schedule_all(&nodes);
+        scheduler.end_body(outputs);
+        scheduler.program
+    }
+}
+
+impl<'a> Scheduler<'a> {
+    /// Places the inputs, and returns the other nodes under `roots`, operands first.
+    pub fn new(
+        graph: &'a Graph,
+        moving: &[Id],
+        roots: impl Iterator<Item = Id>,
+    ) -> (Self, Vec<Id>) {
+        let (mut ranks, mut addresses) = (vec![0u32; graph.len()], vec![0; graph.len()]);
         for (address, id) in moving.iter().enumerate() {
             (ranks[id.index()], addresses[id.index()]) = (1, address as Address);
         }
-        let roots = outputs.iter().filter_map(|output| output.node());
-        let nodes = graph.reach(roots, |id| ranks[id.index()] == 1);
-        let mut program = Self {
+        let mut nodes = graph.reach(roots, |id| ranks[id.index()] == 1);
+        let mut program = Program {
             moving: moving.len(),
-            ..Self::default()
+            ..Program::default()
         };
-        let mut order = Vec::with_capacity(nodes.len());
-        for id in nodes {
+        nodes.retain(|&id| {
             if ranks[id.index()] == 1 {
-                continue;
+                return false;
             }
             if let Some(slot) = graph.slot(id) {
                 addresses[id.index()] = (moving.len() + program.held.len()) as Address;
                 program.held.push(slot as u32);
-                continue;
+                return false;
             }
             let inputs = graph.inputs(id).map(|input| ranks[input.index()]);
             let (depth, active) =
                 inputs.fold((0, 0), |(d, a), rank| (d.max(rank / 2), a | rank & 1));
             ranks[id.index()] = 2 * (depth + 1) + active;
-            order.push((
-                u64::from(active) << 63 | u64::from(depth) << 32 | kind(graph, id),
-                id,
-            ));
-        }
-        drop(ranks);
-        order.sort_unstable();
+            true
+        });
         program.memory = moving.len() + program.held.len();
-        let starts = vec![0, moving.len() as Address];
-        let lone_constants = FxHashMap::default();
-        let mut scheduler = Scheduler {
+        let scheduler = Self {
             graph,
             program,
+            ranks,
             addresses,
-            starts,
-            lone_constants,
+            starts: vec![0, moving.len() as Address],
+            lone_constants: FxHashMap::default(),
             in_body: false,
         };
-        let mut members = Vec::new();
-        for group in order.chunk_by(|a, b| a.0 == b.0) {
-            if group[0].0 >> 63 == 1 {
-                scheduler.start_body();
+        (scheduler, nodes)
+    }
+
+    /// Whether a node depends on the moving inputs.
+    pub fn moves(&self, id: Id) -> bool {
+        self.ranks[id.index()] & 1 == 1
+    }
+
+    /// Batches nodes whose operands are among them, or are placed already.
+    pub fn schedule_all(&mut self, nodes: &[Id]) {
+        let (mut places, mut groups) = (FxHashMap::default(), Vec::new());
+        for &id in nodes {
+            let depth = u64::from(self.ranks[id.index()] / 2);
+            let key = u64::from(self.moves(id)) << 63 | depth << 32 | kind(self.graph, id);
+            let place = *places.entry(key).or_insert(groups.len());
+            if place == groups.len() {
+                groups.push((key, Vec::new()));
             }
-            members.clear();
-            members.extend(group.iter().map(|entry| entry.1));
-            scheduler.schedule(&members);
+            groups[place].1.push(id);
         }
-        scheduler.start_body();
-        scheduler.program.outputs = outputs
-            .iter()
-            .map(|&output| scheduler.locate(output))
-            .collect();
-        scheduler.program
+        groups.sort_unstable_by_key(|group| group.0);
+        for (_, members) in groups {
+            if self.moves(members[0]) {
+                self.start_body();
+            }
+            self.schedule(&members);
+        }
+    }
+
+    pub fn end_body(&mut self, outputs: &[Scalar]) {
+        self.start_body();
+        self.program.outputs = outputs.iter().map(|&output| self.locate(output)).collect();
+        self.program.tile_start = self.program.memory;
+    }
+
+    /// Batches the nodes of one tile, and then gives their memory back.
+    pub fn schedule_tile(&mut self, nodes: &[Id], sum: &Sum) -> Tile {
+        let (batches, program) = (self.starts.len(), &self.program);
+        let (instructions, constants) = (program.body.len(), program.constants.len());
+        self.lone_constants.clear();
+        self.schedule_all(nodes);
+        let terms = sum.terms.iter().map(|&(id, by)| (self.address(id), by));
+        let total = Reduction::new(sum.constant, terms.collect());
+        self.starts.truncate(batches);
+        let program = &mut self.program;
+        program.cost += OVERHEAD + total.cost();
+        Tile {
+            constants: program.constants.split_off(constants),
+            instructions: program.body.split_off(instructions),
+            total,
+            end: std::mem::replace(&mut program.memory, program.tile_start),
+        }
     }
 }
 
@@ -311,10 +355,8 @@ impl Scheduler<'_> {
             })
             .collect();
         sorted.sort_by_key(|member| {
-            (
-                member.at[0].max(member.at[1]),
-                member.at[0].min(member.at[1]),
-            )
+            let [a, b] = member.at.map(u64::from);
+            a.max(b) << 32 | a.min(b)
         });
         let (mut rest, mut irregular) = (&sorted[..], Vec::new());
         while !rest.is_empty() {

@@ -54,10 +54,18 @@ fn weighted_sum(rng: &mut Generator, graph: &mut Graph, values: &[Scalar]) -> Sc
 
 /// Holds the program's value against node-by-node evaluation, and its gradient against differences.
 fn check(graph: &Graph, moving: &[Id], state: &[f64], output: Scalar) {
-    let program = Program::new(graph, moving, &[output]);
-    let mut machine = Machine::new(&program);
+    check_program(
+        graph,
+        &Program::new(graph, moving, &[output]),
+        state,
+        output,
+    );
+}
+
+fn check_program(graph: &Graph, program: &Program, state: &[f64], output: Scalar) {
+    let (mut machine, moving) = (Machine::new(program), program.moving);
     machine.load(state);
-    let (mut x, mut gradient) = (state[..moving.len()].to_vec(), vec![0.0; moving.len()]);
+    let (mut x, mut gradient) = (state[..moving].to_vec(), vec![0.0; moving]);
     let value = machine.log_density_and_gradient(&x, &mut gradient).unwrap();
     let expected = Evaluator::default().value(graph, state, output);
     assert!(
@@ -98,6 +106,76 @@ fn random_programs_have_the_right_values_and_gradients() {
         let output = random_layers(&mut rng, &mut graph, &ids);
         check(&graph, &ids[..rng.random_range(1..=45)], &state, output);
     }
+}
+
+#[test]
+fn tiles_of_any_width_add_up_to_the_density() {
+    for seed in 0..60 {
+        let (mut rng, mut graph) = (crate::law::stream(4.0, f64::from(seed)), Graph::default());
+        let (ids, state) = variables(&mut rng, &mut graph, 45);
+        let output = random_layers(&mut rng, &mut graph, &ids);
+        let mut terms = Sum::of(0.0);
+        terms.add(&graph, 1.0, output);
+        terms.flatten(&graph);
+        let (moving, width) = (rng.random_range(1..=45), rng.random_range(1..12));
+        let program = Program::density_in_tiles(&mut graph, &ids[..moving], terms, width);
+        assert!(program.tiles.len() > 4);
+        check_program(&graph, &program, &state, output);
+    }
+}
+
+/// The terms of a regression with an intercept for each group, whose every row a weight multiplies.
+fn weighted_rows(rng: &mut Generator, graph: &mut Graph, ids: &[Id], rows: usize) -> Sum {
+    let mut terms = Sum::of(0.5);
+    for _ in 0..rows {
+        let mut predictor = Sum::of(0.0);
+        for &id in &ids[1..6] {
+            predictor.add(graph, rng.random_range(-1.0..1.0), id.into());
+        }
+        predictor.add(graph, 1.0, ids[rng.random_range(6..ids.len())].into());
+        let predictor = predictor.finish(graph);
+        let loss = graph.unary(Unary::Softplus, predictor);
+        terms.add_product(graph, -1e-3, ids[0].into(), loss);
+    }
+    terms
+}
+
+#[test]
+fn a_long_density_needs_no_more_working_memory_than_a_shorter_one() {
+    let memories = [6_000, 24_000].map(|rows| {
+        let (mut rng, mut graph) = (crate::law::stream(5.0, 0.0), Graph::default());
+        let (ids, state) = variables(&mut rng, &mut graph, 30);
+        let terms = weighted_rows(&mut rng, &mut graph, &ids, rows);
+        let output = terms.clone().finish(&mut graph);
+        let program = Program::density(&mut graph, &ids, terms);
+        check_program(&graph, &program, &state, output);
+        program.memory
+    });
+    assert_eq!(memories[0], memories[1]);
+}
+
+#[test]
+fn rows_that_reduce_to_statistics_are_not_tiled() {
+    let (mut rng, mut graph) = (crate::law::stream(6.0, 0.0), Graph::default());
+    let (ids, mut terms) = (variables(&mut rng, &mut graph, 2).0, Sum::default());
+    for _ in 0..10_000 {
+        let residual = graph.shift(rng.random_range(1.0..2.0), ids[0].into());
+        let square = graph.unary(Unary::Square, residual);
+        terms.add_product(&mut graph, -0.5, ids[1].into(), square);
+    }
+    assert!(Program::density(&mut graph, &ids, terms).cost() < 100.0);
+}
+
+#[test]
+fn pulling_back_weighs_each_output() {
+    let (mut rng, mut graph) = (crate::law::stream(7.0, 0.0), Graph::default());
+    let (ids, state) = variables(&mut rng, &mut graph, 2);
+    let product = graph.multiply(ids[0].into(), ids[1].into());
+    let program = Program::new(&graph, &ids, &[product, ids[0].into(), product]);
+    let (mut machine, mut gradient) = (Machine::new(&program), [0.0; 2]);
+    machine.log_density(&state).unwrap();
+    machine.pull_back([1.0, 5.0, 2.0], &mut gradient);
+    assert_eq!(gradient, [5.0 + 3.0 * state[1], 3.0 * state[0]]);
 }
 
 #[test]

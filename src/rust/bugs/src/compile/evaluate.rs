@@ -5,7 +5,7 @@ use super::limits::{MAX_DEPTH, past_limit};
 use super::resolve::{Kind, Node};
 use super::value::{Value, describe_shape, format_number, whole_number};
 use super::{Attempt, Compiler, Halt};
-use crate::algebra::{Binary, Scalar, Sum};
+use crate::algebra::{Binary, LONGEST_INLINED, Scalar};
 use crate::diagnostic::Diagnostic;
 
 impl Compiler<'_> {
@@ -70,35 +70,68 @@ impl Compiler<'_> {
         nodes.iter().map(|node| self.evaluate(node)).collect()
     }
 
-    /// A term as a coefficient and a value, so that `b * x[i]` needs no node of its own.
-    fn term(&mut self, node: &Node) -> Attempt<(f64, Value)> {
-        let (Kind::Call(Function::Elementwise(MULTIPLY), factors), None) = (&node.kind, node.memo)
-        else {
-            return Ok((1.0, self.evaluate(node)?));
-        };
-        match [self.evaluate(&factors[0])?, self.evaluate(&factors[1])?] {
-            [Value::Scalar(a), Value::Scalar(b)] => {
-                let (by, product) = self.graph.scaled_product(a, b);
-                Ok((by, Value::Scalar(product)))
+    /// Pushes a term as coefficients and values, so that `b * x[i]` needs no node of its own.
+    fn push_term(&mut self, sign: f64, node: &Node) -> Attempt<()> {
+        let value = match (&node.kind, node.memo) {
+            (Kind::Call(Function::Elementwise(MULTIPLY), factors), None) => {
+                match [self.evaluate(&factors[0])?, self.evaluate(&factors[1])?] {
+                    [Value::Scalar(a), Value::Scalar(b)] => {
+                        self.push_product(sign, a, b);
+                        return Ok(());
+                    }
+                    arrays => self.elementwise(MULTIPLY, &arrays)?,
+                }
             }
-            arrays => Ok((1.0, self.elementwise(MULTIPLY, &arrays)?)),
-        }
+            (
+                &Kind::Call(
+                    function @ (Function::InnerProduct | Function::MatrixProduct),
+                    ref nodes,
+                ),
+                None,
+            ) => {
+                let pair = self.deeper(node, |compiler| compiler.evaluate_all(nodes))?;
+                if self.is_short_predictor(&pair[0], &pair[1]) {
+                    let products = pair[0].items().iter().zip(pair[1].items());
+                    products.for_each(|(&a, &b)| self.push_product(sign, a, b));
+                    return Ok(());
+                }
+                self.deeper(node, |compiler| {
+                    compiler.array_function(function, nodes, &pair)
+                })?
+            }
+            _ => self.evaluate(node)?,
+        };
+        self.terms.push((sign, value));
+        Ok(())
+    }
+
+    fn push_product(&mut self, sign: f64, a: Scalar, b: Scalar) {
+        let (by, product) = self.graph.scaled_product(a, b);
+        self.terms.push((sign * by, Value::Scalar(product)));
+    }
+
+    /// Whether a sum would take in the terms of this inner product, and leave its node unused.
+    fn is_short_predictor(&self, a: &Value, b: &Value) -> bool {
+        let is_continuous = |item: &Scalar| self.graph.facts(*item).continuous;
+        matches!(*a.dims(), [length] if length <= LONGEST_INLINED && b.dims() == [length])
+            && (a.items().iter().chain(b.items())).any(is_continuous)
     }
 
     fn sum(&mut self, terms: &[(bool, Node)], start: usize) -> Attempt<Value> {
-        let (mut scalars, mut continuous, mut whole) = (true, false, true);
         for (subtracts, node) in terms {
-            let (by, value) = self.term(node)?;
-            if let Value::Scalar(scalar) = value {
+            self.push_term(if *subtracts { -1.0 } else { 1.0 }, node)?;
+        }
+        let (mut scalars, mut continuous, mut whole) = (true, false, true);
+        for (_, value) in &self.terms[start..] {
+            if let Value::Scalar(scalar) = *value {
                 let facts = self.graph.facts(scalar);
                 (continuous, whole) = (continuous || facts.continuous, whole && facts.integer);
             } else {
                 scalars = false;
             }
-            self.terms.push((if *subtracts { -by } else { by }, value));
         }
         if scalars && (continuous || whole) {
-            let mut sum = Sum::default();
+            let mut sum = self.graph.start_sum(0.0);
             self.terms[start..]
                 .iter()
                 .for_each(|(by, value)| sum.add(&self.graph, *by, value.items()[0]));

@@ -110,7 +110,7 @@ impl Compiler<'_> {
         }
     }
 
-    fn array_function(
+    pub(super) fn array_function(
         &mut self,
         function: Function,
         nodes: &[Node],

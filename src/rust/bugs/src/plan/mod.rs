@@ -12,6 +12,7 @@ mod forward;
 mod gaussian;
 mod groups;
 pub mod guess;
+mod normal;
 mod problem;
 pub mod recentre;
 mod rule;

@@ -91,10 +91,8 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
                 .iter()
                 .filter(|term| depends[term.0.index()]),
         );
-        let total = terms
-            .erring_low(problem.graph)
-            .finish_factored(problem.graph);
-        let program = Program::new(problem.graph, &nodes, &[total]);
+        let terms = terms.erring_low(problem.graph);
+        let program = Program::density(problem.graph, &nodes, terms);
         // What lies beyond the unknowns changes only when the kernels start afresh.
         let fixed = (program.held().iter()).all(|&slot| slot as usize > problem.unknowns.len());
         let (dimension, cost) = (slots.len(), program.cost());

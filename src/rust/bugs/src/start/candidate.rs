@@ -28,6 +28,8 @@ pub(super) struct Guesser<'a> {
     /// A value or NaN for each latent.
     given: &'a [f64],
     evaluator: Evaluator,
+    /// The nodes under the potential, operands first.
+    nodes: Vec<Id>,
 }
 
 /// Whether draws from this prior may be absurd: effects in the thousands, or precisions of 1e-300.
@@ -47,12 +49,14 @@ impl<'a> Guesser<'a> {
             model,
             given,
             evaluator,
+            nodes: model.graph.under(model.plan.potential.nodes()),
         }
     }
 
     pub fn density(&mut self, state: &[f64]) -> f64 {
         let potential = &self.model.plan.potential;
         self.evaluator.forget();
+        (self.evaluator).compute_in_order(&self.model.graph, state, &self.nodes);
         let term =
             |&(id, by): &(Id, f64)| by * self.evaluator.value(&self.model.graph, state, id.into());
         potential.constant + potential.terms.iter().map(term).sum::<f64>()
@@ -105,7 +109,10 @@ impl<'a> Guesser<'a> {
         guess(graph, network, &plan.unknowns, style, rng, &mut values);
         let mut state = values.clone();
         invert(graph, &plan.unconstraining, &mut state);
-        invert(graph, &plan.whitening.inverses, &mut state);
+        // The other standardised effects are about to be drawn on their own scale.
+        let inverses = plan.whitening.inverses.iter().copied();
+        let of_given = inverses.filter(|&(slot, _)| !self.given[slot].is_nan());
+        invert(graph, &of_given.collect(), &mut state);
         let spread = if let Style::Tame(spread) = style {
             spread
         } else {

@@ -7,19 +7,9 @@ use crate::{Differentiable, Failure};
 use distributions::linalg::{axpy, dot};
 use std::collections::VecDeque;
 
-/// Moves `position` uphill until the log density stops rising, and returns the log density there.
-///
-/// The position never gets worse, and stays where it is if its density is zero.
+/// Moves `position` uphill until two steps in a row gain less than `tolerance`, and returns the log
+/// density there. The position never gets worse, and stays where it is if its density is zero.
 pub fn maximise(
-    position: &mut [f64],
-    target: &mut impl Differentiable,
-    max_iterations: usize,
-) -> Result<f64, Failure> {
-    climb(position, target, max_iterations, 1e-10)
-}
-
-/// As [`maximise`], stopping once two steps in a row gain less than `tolerance`.
-pub(super) fn climb(
     position: &mut [f64],
     target: &mut dyn Differentiable,
     max_iterations: usize,

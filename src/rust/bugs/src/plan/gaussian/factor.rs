@@ -29,7 +29,7 @@ pub struct Factors {
 impl Pivot {
     /// `deviations` has each variable less its centre, and then a one.
     pub fn mean(&self, graph: &mut Graph, centre: f64, deviations: &[Scalar]) -> Scalar {
-        let mut mean = Sum::of(centre);
+        let mut mean = graph.start_sum(centre);
         for &(other, multiplier) in &self.multipliers {
             mean.add_product(graph, -1.0, multiplier, deviations[other as usize]);
         }

@@ -2,6 +2,7 @@
 
 use super::degree::Degrees;
 use crate::algebra::{Binary, Graph, Id, Op, Scalar, Sum, Unary};
+use crate::index::Index;
 use rustc_hash::FxHashMap;
 
 /// A factor that this many nodes use gets a column of its own, and so sufficient statistics.
@@ -24,6 +25,14 @@ pub struct Quadratic {
     pub rest: Sum,
 }
 
+/// `by` times a weight and the two columns of a cell.
+struct Product {
+    cell: [u32; 2],
+    factors: [Scalar; 2],
+    weight: Scalar,
+    by: f64,
+}
+
 pub struct Collector<'a> {
     pub graph: &'a mut Graph,
     degrees: &'a Degrees,
@@ -33,8 +42,10 @@ pub struct Collector<'a> {
     has_corner: bool,
     /// The work left, which a deep recursion can exhaust.
     budget: usize,
-    places: FxHashMap<(Scalar, Column, Column), usize>,
-    products: Vec<((Scalar, Column, Column), f64)>,
+    index: Index,
+    products: Vec<Product>,
+    /// Room for what [`Collector::affine`] has yet to open.
+    parts: Vec<(f64, Scalar, Scalar)>,
     rest: Sum,
 }
 
@@ -53,7 +64,8 @@ impl<'a> Collector<'a> {
             numbers: variables.iter().copied().zip(0..).collect(),
             centres,
             has_corner,
-            places: FxHashMap::default(),
+            index: Index::default(),
+            parts: Vec::new(),
             products: Vec::new(),
             rest: Sum::default(),
         }
@@ -134,8 +146,9 @@ impl<'a> Collector<'a> {
 
     /// Reads `shift + root`, where `root` has degree one at most.
     pub fn affine(&mut self, shift: f64, root: Scalar) -> Option<Affine> {
-        let (mut parts, mut terms) = (vec![(1.0, Scalar::ONE, root)], Affine::new());
-        let mut constant = Sum::of(shift);
+        let (mut parts, mut terms) = (std::mem::take(&mut self.parts), Affine::with_capacity(8));
+        parts.push((1.0, Scalar::ONE, root));
+        let mut constant = self.graph.start_sum(shift);
         while let Some((by, factor, scalar)) = parts.pop() {
             self.spend(1)?;
             let id = scalar.node().filter(|_| self.degrees.of(scalar) > 0);
@@ -151,6 +164,7 @@ impl<'a> Collector<'a> {
             };
             constant.add(self.graph, by * own, known);
         }
+        self.parts = parts;
         constant.merge();
         let (degrees, offset) = (self.degrees, self.offset());
         let shared = constant
@@ -182,20 +196,34 @@ impl<'a> Collector<'a> {
                 if !self.has_corner && left.0.min(right.0) == self.offset() {
                     continue;
                 }
-                let key = if left.0 <= right.0 {
-                    (weight, left, right)
+                let (first, second) = if left.0 <= right.0 {
+                    (left, right)
                 } else {
-                    (weight, right, left)
+                    (right, left)
                 };
-                let known = *self.places.entry(key).or_insert(self.products.len());
-                if known == self.products.len() {
-                    self.products.push((key, 0.0));
-                }
-                self.products[known].1 +=
-                    by * x * y * if is_square && place > at { 2.0 } else { 1.0 };
+                self.gather(Product {
+                    cell: [first.0, second.0],
+                    factors: [first.1, second.1],
+                    weight,
+                    by: by * x * y * if is_square && place > at { 2.0 } else { 1.0 },
+                });
             }
         }
         Some(())
+    }
+
+    fn gather(&mut self, new: Product) {
+        let key = |product: &Product| (product.cell, product.factors, product.weight);
+        let ([row, column], [a, b]) = (new.cell, new.factors);
+        let hash = Index::hash((row, column, a, b, new.weight));
+        let is_alike = |at: u32| key(&self.products[at as usize]) == key(&new);
+        match self.index.find(hash, is_alike) {
+            Some(at) => self.products[at as usize].by += new.by,
+            None => {
+                self.index.insert(hash, self.products.len() as u32);
+                self.products.push(new);
+            }
+        }
     }
 
     /// Adds a term of degree two at most.
@@ -230,24 +258,37 @@ impl<'a> Collector<'a> {
     }
 
     pub fn finish(mut self) -> Quadratic {
-        let mut products = std::mem::take(&mut self.products);
-        self.places = FxHashMap::default();
+        let products = std::mem::take(&mut self.products);
+        self.index = Index::default();
         // Equal weights come together, so that a precision multiplies each entry once.
-        products.sort_by_key(|&((weight, left, right), _)| (left.0, right.0, weight.node()));
-        let mut entries = Vec::new();
-        for cell in products.chunk_by(|(a, _), (b, _)| (a.1.0, a.2.0) == (b.1.0, b.2.0)) {
-            let (row, column, mut sum) = (cell[0].0.1.0, cell[0].0.2.0, Sum::default());
-            for weighed in cell.chunk_by(|(a, _), (b, _)| a.0 == b.0) {
-                let mut inner = Sum::default();
-                for &((_, left, right), by) in weighed {
-                    let (own, product) = self.times(left.1, right.1);
-                    inner.add(self.graph, by * own, product);
+        let rank = |(product, at): (&Product, u32)| {
+            let weight = product.weight.node().map_or(0, |id| id.0 + 1);
+            let parts = [product.cell[0], product.cell[1], weight, at];
+            (parts.into_iter()).fold(0, |rank, part| rank << 32 | u128::from(part))
+        };
+        let mut ranks: Vec<u128> = products.iter().zip(0..).map(rank).collect();
+        ranks.sort_unstable();
+        let product = |rank: &u128| &products[*rank as u32 as usize];
+        // Rows meet the same few pairs of factors again and again.
+        let (mut entries, mut known) = (Vec::new(), FxHashMap::default());
+        for cell in ranks.chunk_by(|a, b| product(a).cell == product(b).cell) {
+            let ([row, column], mut sum) = (product(&cell[0]).cell, Sum::default());
+            for weighed in cell.chunk_by(|a, b| product(a).weight == product(b).weight) {
+                let mut inner = self.graph.start_sum(0.0);
+                for &Product {
+                    factors: [a, b],
+                    by,
+                    ..
+                } in weighed.iter().map(product)
+                {
+                    let (own, factor) = *known.entry((a, b)).or_insert_with(|| self.times(a, b));
+                    inner.add(self.graph, by * own, factor);
                 }
                 let inner = inner.finish(self.graph);
                 sum.add_product(
                     self.graph,
                     if row == column { -2.0 } else { -1.0 },
-                    weighed[0].0.0,
+                    product(&weighed[0]).weight,
                     inner,
                 );
             }

@@ -7,12 +7,13 @@
 
 mod prior;
 
+use super::normal::Normal;
 use super::problem::{Inverses, Problem};
 use super::{Fate, steps};
-use crate::algebra::{Facts, Graph, Id, Scalar, Sum, Unary};
+use crate::algebra::{Facts, Graph, Id, Scalar, Sum};
 use crate::batch::Program;
 use crate::network::add_log_density;
-use prior::{Normal, stand_in};
+use prior::stand_in;
 use std::collections::BTreeMap;
 
 /// Each level has a program of its own, so the deeper ones of a long hierarchy share the last.
@@ -50,26 +51,20 @@ pub fn recentre(problem: &mut Problem) -> Vec<Level> {
             let (slot, graph) = (effect.slot, &mut *problem.graph);
             add_log_density(graph, &mut prior, problem.network.statement_of(slot));
             prior.append(&problem.jacobians.remove(&slot).unwrap_or_default());
-            let (old, new) = (
+            let (old, normal) = (
                 problem.unknowns[slot].node,
-                graph.variable(slot, Facts::REAL),
+                conditional(graph, effect.prior, next_slot),
             );
-            let Normal { mean, precision } = conditional(graph, effect.prior, next_slot);
             next_slot += UNFITTED.len();
-            let root = graph.unary(Unary::Sqrt, precision);
-            let (gap, deviation) = (
-                graph.minus(old.into(), mean),
-                graph.divide(new.into(), root),
-            );
-            let value = graph.plus(mean, deviation);
-            let value = graph.unary(Unary::Same, value);
-            inverses.push((slot, graph.multiply(gap, root)));
-            values.push((slot, value));
+            let new = normal.standardise(graph, slot, old);
+            inverses.push((slot, new.inverse));
+            values.push((slot, new.value));
             for sum in [&mut prior, &mut problem.potential] {
-                sum.add_log(graph, -0.5, precision);
+                sum.add_log(graph, -0.5, normal.precision);
             }
-            problem.change(old.into(), value);
-            (problem.unknowns[slot].node, problem.unknowns[slot].fate) = (new, Fate::Recentred);
+            problem.change(old.into(), new.value);
+            (problem.unknowns[slot].node, problem.unknowns[slot].fate) =
+                (new.node, Fate::Recentred);
         }
         pending.push((first_stand_in, prior, values, inverses));
     }
@@ -119,8 +114,7 @@ fn likelihood(problem: &mut Problem, slots: &[usize], prior: &Sum) -> Program {
     terms.merge();
     let depends = problem.graph.dependents(nodes.iter().copied());
     terms.terms.retain(|term| depends[term.0.index()]);
-    let total = terms.finish_factored(problem.graph);
-    Program::new(problem.graph, &nodes, &[total])
+    Program::density(problem.graph, &nodes, terms)
 }
 
 /// The effects that can be recentred, by their depth in the hierarchy of the model's arrays.

@@ -3,14 +3,9 @@
 use crate::algebra::{Graph, Scalar, Sum, Unary};
 use crate::law::Law;
 use crate::network::limits;
+use crate::plan::normal::Normal;
 use crate::plan::problem::Problem;
 use distributions::Family;
-
-#[derive(Clone, Copy)]
-pub struct Normal {
-    pub mean: Scalar,
-    pub precision: Scalar,
-}
 
 /// `None` unless the prior has a spread to learn, and the effect's bounds are fixed.
 pub fn stand_in(problem: &mut Problem, slot: usize) -> Option<Normal> {

@@ -1,13 +1,20 @@
 //! A concave quadratic in the linear predictors that stands in for the likelihood.
 
 use super::selection::Likelihood;
-use crate::algebra::{Graph, Scalar};
+use crate::algebra::{Evaluator, Graph, Id, Scalar};
 use crate::batch::{Machine, Program};
 use crate::plan::gaussian::quadratic::Collector;
 use distributions::linalg::symmetric_eigen;
 use mcmc::Differentiable;
 
-pub struct Expansion {
+/// The likelihood, compiled in its predictors.
+pub struct Expander {
+    likelihood: Likelihood,
+    program: Program,
+}
+
+pub struct Expansion<'a> {
+    likelihood: &'a Likelihood,
     /// Each predictor's value, and the likelihood's slope there.
     points: Vec<f64>,
     slopes: Vec<f64>,
@@ -17,19 +24,26 @@ pub struct Expansion {
     pub has_saddle: bool,
 }
 
-impl Expansion {
+impl Expander {
+    pub fn new(graph: &mut Graph, mut likelihood: Likelihood) -> Self {
+        let terms = std::mem::take(&mut likelihood.terms);
+        let program = Program::density(graph, &likelihood.predictors, terms);
+        Self {
+            likelihood,
+            program,
+        }
+    }
+
+    pub fn has_clusters(&self) -> bool {
+        self.likelihood.cluster_sizes.iter().any(|&size| size > 1)
+    }
+
     /// Expands about `state`, by differences of gradients. Clusters are probed together.
-    pub fn new(graph: &mut Graph, likelihood: &Likelihood, state: &[f64]) -> Option<Self> {
-        let predictors: Vec<Scalar> = likelihood.predictors.iter().map(|&id| id.into()).collect();
-        let points: Vec<f64> = {
-            let program = Program::new(graph, &[], &predictors);
-            let mut machine = Machine::new(&program);
-            machine.load(state);
-            machine.outputs().collect()
-        };
-        let total = likelihood.terms.clone().finish(graph);
-        let program = Program::new(graph, &likelihood.predictors, &[total]);
-        let mut machine = Machine::new(&program);
+    pub fn expand(&self, graph: &Graph, state: &[f64]) -> Option<Expansion<'_>> {
+        let (likelihood, mut evaluator) = (&self.likelihood, Evaluator::default());
+        let value = move |&id: &Id| evaluator.value(graph, state, id.into());
+        let points: Vec<f64> = likelihood.predictors.iter().map(value).collect();
+        let mut machine = Machine::new(&self.program);
         machine.load(state);
         let mut gradient_at = |points: &[f64]| {
             let mut slopes = vec![0.0; points.len()];
@@ -73,16 +87,19 @@ impl Expansion {
             }
             has_saddle |= make_positive(&mut curvatures[cell..][..size * size], size)?;
         }
-        Some(Self {
+        Some(Expansion {
+            likelihood,
             points,
             slopes,
             curvatures,
             has_saddle,
         })
     }
+}
 
-    pub fn add_to(&self, likelihood: &Likelihood, collector: &mut Collector) -> Option<()> {
-        let (one, mut lines) = (collector.one(), Vec::new());
+impl Expansion<'_> {
+    pub fn add_to(&self, collector: &mut Collector) -> Option<()> {
+        let (likelihood, one, mut lines) = (self.likelihood, collector.one(), Vec::new());
         for (first, cell, size) in spans(likelihood) {
             lines.clear();
             for at in first..first + size {

@@ -2,7 +2,7 @@
 
 use super::approach::{approach, is_concave_between};
 use super::secants::lower_factor;
-use crate::block::climb::{Point, climb, search_line};
+use crate::block::climb::{Point, maximise, search_line};
 use crate::{Differentiable, Failure, Target};
 use distributions::linalg::{cholesky, dot, inverse_from_cholesky};
 
@@ -90,7 +90,7 @@ pub fn approximate(
 /// `None` if the climb ends anywhere but a smooth peak: at a wall, say, or down the neck of a funnel.
 fn peak_above(start: &[f64], target: &mut dyn Differentiable) -> Result<Option<Laplace>, Failure> {
     let (mut start, leading) = (start.to_vec(), start.len());
-    climb(&mut start, target, 50 + 4 * leading, 1e-3)?;
+    maximise(&mut start, target, 50 + 4 * leading, 1e-3)?;
     let mut here = Point::at(start, target)?;
     // Newton's method finishes the directions whose scale the climb had not yet learned.
     for _ in 0..6 {

@@ -9,19 +9,19 @@ use crate::block::moves::fill_normal;
 #[test]
 fn the_maximiser_finds_curved_and_badly_scaled_peaks() {
     let mut position = [-3.0, -4.0];
-    assert!(maximise(&mut position, &mut banana(), 100).unwrap() > -1e-10);
+    assert!(maximise(&mut position, &mut banana(), 100, 1e-10).unwrap() > -1e-10);
     assert!(position.iter().all(|x| x.abs() < 1e-4));
     let mut narrow = ridge(4, 0.99, 30.0);
-    assert!(maximise(&mut narrow.start.clone(), &mut narrow, 300).unwrap() > -1e-8);
+    assert!(maximise(&mut narrow.start.clone(), &mut narrow, 300, 1e-10).unwrap() > -1e-8);
 }
 
 #[test]
 fn the_maximiser_respects_walls() {
     let mut position = [1.0, 2.0];
-    assert!(maximise(&mut position, &mut walled(2), 100).unwrap() > -1e-3);
+    assert!(maximise(&mut position, &mut walled(2), 100, 1e-10).unwrap() > -1e-3);
     let mut outside = [-1.0, 2.0];
     assert_eq!(
-        maximise(&mut outside, &mut walled(2), 100),
+        maximise(&mut outside, &mut walled(2), 100, 1e-10),
         Ok(f64::NEG_INFINITY)
     );
     assert_eq!(outside, [-1.0, 2.0]);
