@@ -24,9 +24,9 @@
 #' @param running Variables for which to keep only a mean and a standard deviation, which
 #'   [running_moments()] returns. They take no memory for draws.
 #' @param disable Rules that the planner may not use: any of `"sum_out"`, `"censoring"`,
-#'   `"conjugate"`, `"gaussian"`, `"whiten"`, `"recentre"`, `"nuts"` and `"independence"`, or
-#'   `"all"`, which leaves slice sampling and enumeration. The posterior is the same, so this can
-#'   check a result.
+#'   `"conjugate"`, `"gaussian"`, `"whiten"`, `"recentre"`, `"relax"`, `"nuts"` and
+#'   `"independence"`, or `"all"`, which leaves slice sampling and enumeration. The posterior is the
+#'   same, so this can check a result.
 #' @inheritParams run_arguments
 #' @return A `gibbsr_fit`, with columns named as in JAGS: `a`, `b[2]`, `S[1,2]`.
 #' @seealso [simulate_prior()], [log_lik()], and [jags.model()] for scripts written for rjags.

@@ -9,7 +9,8 @@ engine_draws <- function(model, ..., draws = 1500, seed = 1, data = model$data) 
 }
 
 switchable_rules <- c(
-  "sum_out", "censoring", "conjugate", "gaussian", "whiten", "recentre", "nuts", "independence"
+  "sum_out", "censoring", "conjugate", "gaussian", "whiten", "recentre", "relax", "nuts",
+  "independence"
 )
 
 rules_used <- function(model, ...) unique(explain(model$text, model$data, ...)$rule)

@@ -171,6 +171,20 @@ random_n_mixture <- function(draft) {
   }
 }
 
+# Counts from a handful to dozens, so that all, some or none of them are relaxed.
+random_population <- function(draft) {
+  parameter(draft, "p", "probability")
+  parameter(draft, "a", "positive")
+  size <- pick(4, 10, 30)
+  step <- spell(pick("dpois(p * N[t - 1] + @ / 2)", "dbin((1 + p) / 4, N[t - 1] + @)"), size)
+  count <- pick("dnorm(N[i], a / 4)", "dpois(a * (N[i] + 1) / 2)", "dt(N[i], a / 4, 5)")
+  say(
+    draft, spell("N[1] ~ dpois(@)", size), loop("t in 2:n", paste("N[t] ~", step)),
+    loop("i in 1:n", paste("y[i] ~", count))
+  )
+  draft$latents <- "N"
+}
+
 continuous_family <- function(draft) {
   family <- pick("dnorm(a, @)", "dlnorm(a, @)", "dexp(@ * exp(a))", "dweib(1.5, @ * exp(a * x[i]))")
   parameter(draft, "a", "real")
@@ -423,5 +437,5 @@ random_kinds <- list(
   hierarchy = random_hierarchy, glmm = random_glmm, series = random_series,
   multivariate = random_multivariate, simplex = random_simplex, index = random_index,
   threshold = random_threshold, sum = random_sum, graph = random_graph,
-  expression = random_expression
+  expression = random_expression, population = random_population
 )

@@ -71,6 +71,13 @@ sampler_kinds <- list(
     }"
     data <- list(t = c(0.5, 1.25, NA, 0.75, NA, 1.5), late = c(0, 0, 1, 0, 1, 0))
     gibbs(model, data, monitor = c("shape", "rate", "t[3]"), ...)
+  },
+  bugs_counts = function(...) {
+    model <- "model {
+      N[1] ~ dpois(40)   for (t in 2:4) { N[t] ~ dpois(growth * N[t - 1]) }
+      for (t in 1:4) { y[t] ~ dnorm(N[t], 0.04) }   growth ~ dlnorm(0, 4)
+    }"
+    gibbs(model, list(y = c(38, 47, 45, 56)), monitor = c("growth", "N[2]"), ...)
   }
 )
 

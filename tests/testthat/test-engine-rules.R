@@ -121,6 +121,14 @@ rule_cases <- list(
     for (t in 1:4) { y[t] ~ dbin(u[t] / (1 + u[t]), 6) }   k ~ dlnorm(2.5, 2)",
     y = counts, monitor = c("u", "k"), warmup = 90
   ),
+  "counts chained over time" = rule_case(
+    "relax", "N",
+    "N[1] ~ dpois(30)
+    for (t in 2:3) { S[t - 1] ~ dbin(p, N[t - 1])   N[t] ~ dpois(r * S[t - 1] + 5) }
+    for (t in 1:3) { y[t] ~ dnorm(N[t], 1 / s^2) }
+    p ~ dbeta(12, 8)   r ~ dlnorm(0.3, 25)   s ~ dunif(0.8, 3)",
+    y = c(31, 27, 34), monitor = c("N", "S", "p", "r", "s"), warmup = 90
+  ),
   "a smooth block" = regression_case("nuts", "independence"),
   "a block without gradients" = regression_case("independence", "nuts"),
   "single values" = regression_case("slice", "all"),

@@ -15,6 +15,7 @@ pub mod guess;
 mod normal;
 mod problem;
 pub mod recentre;
+pub mod relax;
 mod rule;
 pub mod steps;
 mod transform;
@@ -49,6 +50,7 @@ pub struct Plan {
     pub unconstraining: Inverses,
     pub whitening: Whitening,
     pub recentred: Vec<recentre::Level>,
+    pub relaxation: Option<relax::Relaxation>,
     /// For each factor, whether it bears on the posterior.
     pub informs: Vec<bool>,
 }
@@ -136,7 +138,9 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         None => problem.potential.clone(),
     };
     steps.extend(steps::one_at_a_time(problem, &potential, &discrete));
+    let relaxation = relax::relax(problem, &steps, disabled);
     Ok(Plan {
+        relaxation,
         unknowns: std::mem::take(&mut problem.unknowns),
         steps,
         potential: std::mem::take(&mut problem.potential),
@@ -251,12 +255,7 @@ fn treat_normals(problem: &mut Problem, disabled: &[Rule], may_use_discrete: boo
 
 /// The step that puts the integrated continuous nodes back, for the discrete updates to condition on.
 fn redraw_integrated(problem: &mut Problem) -> Option<Step> {
-    let is_integrated = |&slot: &usize| {
-        matches!(
-            problem.unknowns[slot].fate,
-            Fate::Conjugate | Fate::Gaussian | Fate::TruncatedGaussian
-        )
-    };
+    let is_integrated = |&slot: &usize| problem.unknowns[slot].is_integrated();
     let slots: Vec<usize> = (0..problem.unknowns.len()).filter(is_integrated).collect();
     let nodes = problem.nodes(&slots).into_iter();
     let draws: Vec<_> = nodes

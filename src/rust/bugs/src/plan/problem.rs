@@ -28,6 +28,14 @@ impl Unknown {
         )
     }
 
+    /// Continuous, and integrated out.
+    pub fn is_integrated(&self) -> bool {
+        matches!(
+            self.fate,
+            Fate::Conjugate | Fate::Gaussian | Fate::TruncatedGaussian
+        )
+    }
+
     /// How many values a discrete unknown has.
     pub fn range(&self) -> f64 {
         self.upper - self.lower + 1.0

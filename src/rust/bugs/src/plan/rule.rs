@@ -9,18 +9,20 @@ pub enum Rule {
     Gaussian,
     Whiten,
     Recentre,
+    Relax,
     Nuts,
     Independence,
 }
 
 impl Rule {
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::SumOut,
         Self::Censoring,
         Self::Conjugate,
         Self::Gaussian,
         Self::Whiten,
         Self::Recentre,
+        Self::Relax,
         Self::Nuts,
         Self::Independence,
     ];
@@ -33,6 +35,7 @@ impl Rule {
             Self::Gaussian => "gaussian",
             Self::Whiten => "whiten",
             Self::Recentre => "recentre",
+            Self::Relax => "relax",
             Self::Nuts => "nuts",
             Self::Independence => "independence",
         }
@@ -56,6 +59,7 @@ pub enum Fate {
     TruncatedGaussian,
     Whitened,
     Recentred,
+    Relaxed,
     Hamiltonian,
     Independence,
     BlockSlice,
@@ -106,6 +110,10 @@ impl Fate {
             Self::Recentred => (
                 Rule::Recentre.name(),
                 "has a spread to learn, so is rescaled by it as far as warm-up finds its data weak, and moves in a block",
+            ),
+            Self::Relaxed => (
+                Rule::Relax.name(),
+                "a count that moves in a block by gradients if warm-up finds it large, and is slice sampled too",
             ),
             Self::Hamiltonian => (
                 Rule::Nuts.name(),

@@ -82,17 +82,7 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
         let is_whitened = |slot: &usize| problem.unknowns[*slot].fate == Fate::Whitened;
         slots.sort_by_key(is_whitened);
         let standardised = slots.iter().filter(|slot| is_whitened(slot)).count();
-        let (nodes, mut terms) = (problem.nodes(&slots), Sum::default());
-        let depends = problem.graph.dependents(nodes.iter().copied());
-        terms.terms.extend(
-            problem
-                .potential
-                .terms
-                .iter()
-                .filter(|term| depends[term.0.index()]),
-        );
-        let terms = terms.erring_low(problem.graph);
-        let program = Program::density(problem.graph, &nodes, terms);
+        let program = block_density(problem, &slots);
         // What lies beyond the unknowns changes only when the kernels start afresh.
         let fixed = (program.held().iter()).all(|&slot| slot as usize > problem.unknowns.len());
         let (dimension, cost) = (slots.len(), program.cost());
@@ -110,6 +100,7 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
             cost,
             hamiltonian,
             independence,
+            surrogate: false,
         };
         steps.push(Step {
             slots,
@@ -119,6 +110,16 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
     }
     steps.extend(one_at_a_time(problem, &problem.potential.clone(), &singles));
     steps
+}
+
+/// The terms of the potential that depend on these slots, as a density of them.
+pub(super) fn block_density(problem: &mut Problem, slots: &[usize]) -> Program {
+    let (nodes, mut terms) = (problem.nodes(slots), problem.potential.clone());
+    let depends = problem.graph.dependents(nodes.iter().copied());
+    terms.constant = 0.0;
+    terms.terms.retain(|term| depends[term.0.index()]);
+    let terms = terms.erring_low(problem.graph);
+    Program::density(problem.graph, &nodes, terms)
 }
 
 fn settle(problem: &mut Problem, slots: &[usize], fate: Fate) {
@@ -131,6 +132,14 @@ fn settle(problem: &mut Problem, slots: &[usize], fate: Fate) {
 
 /// Marks the nodes through which the potential jumps, and groups the variables that share terms.
 pub(super) fn survey(problem: &Problem, slots: &[usize]) -> (Vec<bool>, Groups) {
+    survey_ignoring(problem, slots, &[Unary::Guard])
+}
+
+pub(super) fn survey_ignoring(
+    problem: &Problem,
+    slots: &[usize],
+    harmless: &[Unary],
+) -> (Vec<bool>, Groups) {
     let graph = &*problem.graph;
     let depends = graph.dependents(problem.nodes(slots));
     let (mut is_rough, mut groups) = (vec![false; graph.len()], Groups::new(graph.len()));
@@ -141,11 +150,14 @@ pub(super) fn survey(problem: &Problem, slots: &[usize]) -> (Vec<bool>, Groups) 
     {
         let jumps = is_rough[id.index()]
             || match graph.op(id) {
-                Op::Unary(op) => op.is_stepped() && op != Unary::Guard,
+                Op::Unary(op) => op.is_stepped() && !harmless.contains(&op),
                 Op::Binary(op) => op.is_comparison(),
                 Op::Call(routine) => matches!(routine, Routine::Rank | Routine::Order),
                 _ => false,
             };
+        if let (Op::Select, Some(index)) = (graph.op(id), graph.operands(id)[0].node()) {
+            is_rough[index.index()] = true;
+        }
         for input in graph.inputs(id).filter(|input| depends[input.index()]) {
             is_rough[input.index()] |= jumps;
             groups.join(id.index(), input.index());
@@ -229,6 +241,11 @@ pub fn one_at_a_time(problem: &mut Problem, potential: &Sum, slots: &[usize]) ->
 }
 
 impl Step {
+    /// Whether it shares no term with another step. Its kernel counts on nothing else moving its slots.
+    pub fn is_apart(&self) -> bool {
+        matches!(self.kind, Kind::Block(shape) if shape.fixed)
+    }
+
     pub fn draw(graph: &Graph, key: Id, slots: Vec<usize>, draws: &[Scalar]) -> Self {
         Self {
             slots,

@@ -3,6 +3,8 @@
 //! A saved chain has `values`, the model's latents in the compiler's order, which mean the same
 //! under any plan. Its `state` and tuning are used only if they reproduce those values.
 
+mod pilot;
+mod relaxed;
 mod slice;
 mod stand_ins;
 mod update;
@@ -15,13 +17,20 @@ use crate::model::Model;
 use crate::network::Role;
 use crate::start;
 use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
+use relaxed::Relaxed;
 use update::{Update, draw_key};
+
+/// Where a relaxed block moves everything, the other steps run once in so many sweeps, for the walls.
+/// It is odd, so that their own schedules of moves, in powers of two, keep their shares.
+const BACKING_PERIOD: u64 = 15;
 
 pub struct Sampler<'a> {
     model: &'a Model,
     /// A slot for each latent, on the plan's scale, and then the key and any stand-ins.
     state: Vec<f64>,
     updates: Vec<Update<'a>>,
+    /// It moves first, while nothing is conditioned on the nodes that were integrated out.
+    relaxed: Option<Relaxed<'a>>,
     recorder: Machine<'a>,
     /// The starting values that the user gave, by slot, until the first sweep.
     given: Vec<f64>,
@@ -34,6 +43,7 @@ impl<'a> Sampler<'a> {
             model,
             state: model.plan.state_with(&vec![0.0; model.plan.unknowns.len()]),
             updates: model.plan.steps.iter().map(Update::new).collect(),
+            relaxed: None,
             recorder: Machine::new(&model.recorder),
             given: Vec::new(),
             is_tuned: true,
@@ -52,6 +62,22 @@ impl<'a> Sampler<'a> {
             given,
             ..Self::new(model)
         }
+    }
+
+    /// Fits what waited for the pilot. The kernels then start afresh.
+    fn end_pilot(&mut self, rng: &mut Generator) {
+        let plan = &self.model.plan;
+        self.relaxed = plan.relaxation.as_ref().and_then(|relaxation| {
+            let mut scales = vec![0.0; self.state.len()];
+            for update in &mut self.updates {
+                update.measure_room(&self.state, &mut scales);
+            }
+            Relaxed::choose(relaxation, &scales)
+        });
+        if !plan.recentred.is_empty() {
+            stand_ins::fit(self.model, &mut self.state, rng);
+        }
+        self.updates = plan.steps.iter().map(Update::new).collect();
     }
 
     /// The value of each latent.
@@ -103,6 +129,9 @@ impl<'a> Sampler<'a> {
         for (number, update) in self.updates.iter_mut().enumerate() {
             update.restore(&format!("step{number}."), snapshot)?;
         }
+        if let Some(relaxation) = &self.model.plan.relaxation {
+            self.relaxed = Relaxed::restore(relaxation, snapshot)?;
+        }
         let agree = |(a, b): (&f64, &f64)| {
             a == b || (a - b).abs() <= 1e-9 * a.abs() || (a.is_nan() && b.is_nan())
         };
@@ -117,14 +146,21 @@ impl Chain for Sampler<'_> {
 
     fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
         self.given.clear();
-        let pilot = stand_ins::pilot_length(self.model, sweep.warmup);
+        let pilot = pilot::length(&self.model.plan, sweep.warmup);
         if pilot > 0 && sweep.index == pilot {
-            stand_ins::fit(self.model, &mut self.state, rng);
-            self.updates = self.model.plan.steps.iter().map(Update::new).collect();
+            self.end_pilot(rng);
         }
-        let sweep = stand_ins::within_phase(sweep, pilot);
-        for update in &mut self.updates {
-            update.run(rng, &mut self.state, sweep)?;
+        let (sweep, mut may_rest) = (pilot::within_phase(sweep, pilot), false);
+        if let Some(relaxed) = &mut self.relaxed {
+            relaxed.run(rng, &mut self.state, sweep)?;
+            // Kernels end their tuning at the last sweep of warm-up.
+            let is_due = (sweep.index + 1).abs_diff(sweep.warmup) % BACKING_PERIOD == 0;
+            may_rest = relaxed.suffices() && !is_due;
+        }
+        for (update, step) in self.updates.iter_mut().zip(&self.model.plan.steps) {
+            if !may_rest || step.is_apart() {
+                update.run(rng, &mut self.state, sweep)?;
+            }
         }
         self.state[self.model.plan.unknowns.len()] = draw_key(rng);
         Ok(())
@@ -148,6 +184,9 @@ impl Chain for Sampler<'_> {
         }
         for (number, update) in self.updates.iter().enumerate() {
             update.save(&format!("step{number}."), snapshot);
+        }
+        if let Some(relaxed) = &self.relaxed {
+            relaxed.save(snapshot);
         }
     }
 
@@ -181,9 +220,10 @@ impl Chain for Sampler<'_> {
     }
 
     fn report(&self, figures: &mut Snapshot) {
-        figures.put(
-            "divergences",
-            [self.updates.iter().map(Update::divergences).sum::<u64>() as f64],
-        );
+        let counts = self.updates.iter().map(Update::divergences);
+        let total: u64 = counts
+            .chain(self.relaxed.as_ref().map(Relaxed::divergences))
+            .sum();
+        figures.put("divergences", [total as f64]);
     }
 }

@@ -9,6 +9,8 @@ use mcmc::{Failure, Generator, Snapshot, Sweep};
 const MOST_WIDTHS: u32 = 16;
 /// A count's slice is never narrower than this, so that it can reach its neighbours.
 const NARROWEST_DISCRETE: f64 = 3.0;
+/// A count has room if it is this far from any wall.
+const LEAST_ROOM: f64 = 3.0;
 
 pub struct Lockstep<'a> {
     supports: &'a [Support],
@@ -83,6 +85,28 @@ impl<'a> Lockstep<'a> {
                 .zip(&self.updates)
                 .for_each(|(tuner, update)| tuner.observe(update.jump()));
         }
+    }
+
+    /// A rough sd for each value that is a count with room to move on both sides, and otherwise zero.
+    pub fn room(&self, position: &[f64], machine: &mut Machine) -> Vec<f64> {
+        let [below, here, above] = [-LEAST_ROOM, 0.0, LEAST_ROOM].map(|step| {
+            for ((x, at), support) in machine.moving().iter_mut().zip(position).zip(self.supports) {
+                *x = (at + step).clamp(support.lower, support.upper);
+            }
+            machine.run();
+            machine.outputs().collect::<Vec<f64>>()
+        });
+        let scale = |(at, support): (usize, &Support)| {
+            let precision = (2.0 * here[at] - below[at] - above[at]) / LEAST_ROOM.powi(2);
+            let room = (position[at] - support.lower).min(support.upper - position[at]);
+            if !(support.is_discrete && room >= LEAST_ROOM && precision.is_finite()) {
+                return 0.0;
+            }
+            // Where the density is straight, the slices tell its scale.
+            let widest = self.tuners[at].width.max(NARROWEST_DISCRETE);
+            precision.max(widest.powi(-2)).sqrt().recip()
+        };
+        self.supports.iter().enumerate().map(scale).collect()
     }
 
     pub fn save(&self, prefix: &str, snapshot: &mut Snapshot) {

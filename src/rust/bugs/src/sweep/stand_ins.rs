@@ -4,37 +4,13 @@ use crate::batch::Machine;
 use crate::model::Model;
 use crate::plan::guess::invert;
 use crate::plan::recentre::{Level, UNFITTED};
-use mcmc::{Differentiable, Generator, Sweep};
+use mcmc::{Differentiable, Generator};
 use rand::RngExt;
 
-/// A shorter run may not have reached the posterior, and a stand-in fitted elsewhere is worse than none.
-const SHORTEST_PILOT: u64 = 30;
 /// The curvatures come from this many gradients. A prime, so that a matrix's rows seldom share one.
 const PROBES: usize = 17;
 /// Keeps the change of variables finite where neither the prior nor the data say anything.
 const LEAST_PRECISION: f64 = 1e-30;
-
-/// How many sweeps come before the fit; none, if there is to be no fit.
-pub fn pilot_length(model: &Model, warmup: u64) -> u64 {
-    if model.plan.recentred.is_empty() || warmup < 3 * SHORTEST_PILOT {
-        return 0;
-    }
-    (warmup / 7).max(SHORTEST_PILOT)
-}
-
-/// The pilot run and the rest are each a whole warm-up to the kernels.
-pub fn within_phase(Sweep { index, warmup }: Sweep, pilot: u64) -> Sweep {
-    match index.checked_sub(pilot) {
-        Some(index) => Sweep {
-            index,
-            warmup: warmup - pilot,
-        },
-        None => Sweep {
-            index,
-            warmup: pilot,
-        },
-    }
-}
 
 /// Changes the stand-ins, and the coordinates with them, so that the model's values stay as they are.
 pub fn fit(model: &Model, state: &mut [f64], rng: &mut Generator) {

@@ -76,6 +76,16 @@ impl<'a> Update<'a> {
         Ok(())
     }
 
+    /// Writes [`Lockstep::room`] into the slots that this step slices.
+    pub fn measure_room(&mut self, state: &[f64], scales: &mut [f64]) {
+        if let Kernel::Slice(lockstep) = &self.kernel {
+            let position: Vec<f64> = self.slots.iter().map(|&slot| state[slot]).collect();
+            self.machine.load(state);
+            let room = lockstep.room(&position, &mut self.machine);
+            (self.slots.iter().zip(room)).for_each(|(&slot, scale)| scales[slot] = scale);
+        }
+    }
+
     pub fn divergences(&self) -> u64 {
         if let Kernel::Block(block) = &self.kernel {
             block.divergences()

@@ -43,6 +43,9 @@ pub struct Shape {
     pub hamiltonian: bool,
     /// Independence Metropolis may be used.
     pub independence: bool,
+    /// The target stands in for another, and the caller corrects each update by Metropolis's test.
+    /// So an update is one reversible move, and a wall is no divergence. Needs `independence` off.
+    pub surrogate: bool,
 }
 
 impl Shape {
@@ -146,7 +149,12 @@ impl Tuning {
     }
 
     /// NUTS or slice sampling, reversibly. Tells whether a trajectory diverged.
-    fn move_locally(&self, walker: &mut Walker, tree: &mut nuts::Tree) -> Result<bool, Failure> {
+    fn move_locally(
+        &self,
+        shape: &Shape,
+        walker: &mut Walker,
+        tree: &mut nuts::Tree,
+    ) -> Result<bool, Failure> {
         if !self.uses_nuts {
             let (axes, ignore) = (self.widths.iter().enumerate(), |_, _| {});
             if uniform(walker.rng) < 0.5 {
@@ -164,7 +172,8 @@ impl Tuning {
         } else {
             nuts::Limits::UNTUNED
         };
-        Ok(nuts::update(walker, tree, &self.metric, step, limits)?.diverged && is_tuned)
+        let outcome = nuts::update(walker, tree, &self.metric, step, limits)?;
+        Ok(outcome.diverged && is_tuned && !(outcome.hit_wall && shape.surrogate))
     }
 }
 
@@ -273,10 +282,12 @@ impl BlockKernel {
         }
 
         let mut move_locally = |walker: &mut Walker| {
-            *divergences += usize::from(tuning.move_locally(walker, tree)?);
+            *divergences += usize::from(tuning.move_locally(shape, walker, tree)?);
             Ok(())
         };
-        if let Some(transport) = &tuning.transport {
+        let is_local = is_due(tuning.schedule.local, index);
+        let is_local_only = is_local && shape.surrogate;
+        if let Some(transport) = tuning.transport.as_ref().filter(|_| !is_local_only) {
             if is_due(tuning.schedule.independence, index) {
                 independence::update(walker, transport, tuning.defence)?;
                 rescue::update(
@@ -290,7 +301,7 @@ impl BlockKernel {
                 rotation::update(walker, transport, tuning.rotation_step, true)?;
             }
         }
-        if is_due(tuning.schedule.local, index) {
+        if is_local {
             move_locally(walker)?;
         }
         Ok(())

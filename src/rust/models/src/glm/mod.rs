@@ -77,6 +77,7 @@ impl Glm {
             cost: self.posterior.cost(),
             hamiltonian: true,
             independence: true,
+            surrogate: false,
         });
         Ok(GlmChain {
             mode: &self.mode,

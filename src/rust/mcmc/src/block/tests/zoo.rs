@@ -56,6 +56,7 @@ pub fn case(
             cost: 2000.0,
             hamiltonian: true,
             independence: true,
+            surrogate: false,
         },
         start: (0..dimension).map(|i| 0.5 + 0.1 * (i % 7) as f64).collect(),
         density: Box::new(density),
