@@ -79,6 +79,9 @@ local_workers <- function(count = 2, frame = parent.frame()) {
   previous <- future::plan(future::cluster, workers = cluster)
   withr::defer(envir = frame, {
     future::plan(previous)
-    for (i in seq_len(count)) try(parallel::stopCluster(cluster[i]), silent = TRUE)
+    for (i in seq_len(count)) {
+      # A killed worker cannot be told to stop, which leaves its connection open.
+      tryCatch(parallel::stopCluster(cluster[i]), error = function(error) close(cluster[[i]]$con))
+    }
   })
 }

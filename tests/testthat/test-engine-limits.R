@@ -83,6 +83,19 @@ test_that("a censored value keeps its parameters valid", {
   }
 })
 
+test_that("a precision stays positive where its logarithm cancels that of its inverse", {
+  model <- list(data = list(y = 0.5, z = 0.2), text = "model {
+    tau ~ dnorm(0.2, 1)   y ~ dnorm(0, tau)   z ~ dnorm(0, 1 / tau)
+  }")
+  density <- function(tau) dnorm(tau, 0.2) * exp(-(0.25 * tau + 0.04 / tau) / 2)
+  at <- c(0.1, 0.5, 1.5)
+  cdf <- vapply(at, function(to) integrate(density, 0, to)$value, 0) /
+    integrate(density, 0, Inf)$value
+  draws <- engine_draws(model, "tau")[, "tau"]
+  expect_gt(min(draws), 0)
+  expect_lt(max(abs(departure(draws, at, cdf))), 4.5)
+})
+
 test_that("a total of a simplex's members is never dropped", {
   text <- "model { p ~ ddirch(c(2, 2, 2))   y ~ dsum(p[1], p[2]) }"
   expect_error(gibbs(text, list(y = 0.9)), "y", class = "gibbsr_error")

@@ -79,6 +79,18 @@ test_that("truncated and multivariate nodes have one term each", {
   expect_gt(min(posterior_predict(fit, "x")), 0)
 })
 
+test_that("a node whose cells are not side by side has their names and their replicates", {
+  fit <- short_fit(
+    "y[c(3, 1)] ~ dmnorm(c(m + 300, m + 100), P)   y[2] ~ dnorm(m + 200, 1)   m ~ dnorm(0, 1)
+    for (k in 1:2) { w[k, c(1, 3)] ~ dmnorm(c(m, m), P) }",
+    list(y = c(100, 200, 300), w = cbind(0:1, NA, 1:0), P = diag(2))
+  )
+  expect_setequal(colnames(log_lik(fit)), c("y[c(3,1)]", "y[2]", "w[1,c(1,3)]", "w[2,c(1,3)]"))
+  means <- colMeans(posterior_predict(fit))
+  expected <- c(`y[1]` = 100, `y[2]` = 200, `y[3]` = 300, `w[1,3]` = 0, `w[2,1]` = 0)
+  expect_identical(round(means[names(expected)], -1), expected)
+})
+
 test_that("terms condition on latent states, also when these are summed out", {
   fit <- short_fit(
     "for (i in 1:3) { y[i] ~ dnorm(m * z[i], 1)  z[i] ~ dbern(0.4) }  m ~ dnorm(2, 1)",

@@ -69,7 +69,11 @@ impl Sum {
                 self.add_unary(graph, -by, Unary::Softplus, y);
             }
             (Op::Unary(Unary::Phi), &[y]) => self.add_unary(graph, by, Unary::LogPhi, y),
-            (Op::Unary(Unary::Reciprocal), &[y]) => self.add_log_to_depth(graph, -by, y, depth),
+            (Op::Unary(Unary::Reciprocal), &[y]) => {
+                self.add_log_to_depth(graph, -by, y, depth);
+                // That may cancel another term's `log(y)`, and with it the objection to a negative `y`.
+                self.add_unary(graph, 1.0, Unary::Guard, y);
+            }
             (Op::Unary(Unary::Sqrt), &[y]) => self.add_log_to_depth(graph, 0.5 * by, y, depth),
             (Op::Unary(Unary::Square), &[y]) if is_nonnegative(y) => {
                 self.add_log_to_depth(graph, 2.0 * by, y, depth);

@@ -220,13 +220,8 @@ impl Compiler<'_> {
         cells: &[usize],
         statement: Statement,
     ) {
-        let (ends, span) = (
-            [cells[0] as u32, cells[cells.len() - 1] as u32],
-            self.relation_of(instance).span,
-        );
-        self.network
-            .factors
-            .push(statement, variable as u32, ends, span);
+        let span = self.relation_of(instance).span;
+        self.network.add_factor(statement, variable, cells, span);
     }
 
     /// `y[] ~ dsum(a[], b[])` observes each element's sum.

@@ -92,7 +92,7 @@ pub fn data(network: &Network) -> Vec<Datum> {
     for factor in observed_factors(network) {
         let own = &network.factors.list[factor];
         let variable = &network.variables[own.variable as usize];
-        let cells = cells_between(&variable.dims, own.cells.map(|cell| cell as usize));
+        let cells = network.cells_of(factor);
         for (at, (value, cell)) in network
             .factors
             .get(factor)
@@ -110,20 +110,6 @@ pub fn data(network: &Network) -> Vec<Datum> {
         }
     }
     data
-}
-
-/// The cells of the box with these two corners, in order.
-fn cells_between(dims: &[usize], [mut first, mut last]: [usize; 2]) -> Vec<usize> {
-    let (mut cells, mut stride) = (vec![0], 1);
-    for &extent in dims {
-        let (from, to) = (first % extent, last % extent);
-        let indices = from.min(to)..=from.max(to);
-        cells = indices
-            .flat_map(|index| cells.iter().map(move |cell| cell + index * stride))
-            .collect();
-        (first, last, stride) = (first / extent, last / extent, stride * extent);
-    }
-    cells
 }
 
 impl Datum {

@@ -13,6 +13,7 @@ use crate::diagnostic::Span;
 use crate::law::Law;
 use crate::syntax::tree::BoundsKind;
 use mcmc::Generator;
+use rustc_hash::FxHashMap;
 
 /// What one cell of a variable is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -147,7 +148,7 @@ pub struct Factors {
 }
 
 impl Factors {
-    pub fn push(&mut self, statement: Statement, variable: u32, cells: [u32; 2], span: Span) {
+    fn push(&mut self, statement: Statement, variable: u32, cells: [u32; 2], span: Span) {
         let Statement {
             law,
             values,
@@ -206,6 +207,8 @@ pub struct Network {
     pub cells: Vec<Vec<Scalar>>,
     pub latents: Vec<Latent>,
     pub factors: Factors,
+    /// The cells of each factor that is not a box in order, as with `y[c(1, 3)]`.
+    pub scattered: FxHashMap<usize, Vec<usize>>,
 }
 
 impl Network {
@@ -228,33 +231,87 @@ impl Network {
             .cell_name(self.latents[slot].cell as usize)
     }
 
-    /// Such as `y[3]` or `Y[3,1:4]`.
+    /// Adds a factor for these cells of a variable.
+    pub fn add_factor(
+        &mut self,
+        statement: Statement,
+        variable: usize,
+        cells: &[usize],
+        span: Span,
+    ) {
+        let ends = [cells[0], cells[cells.len() - 1]];
+        if cells.len() > 1 && cells_between(&self.variables[variable].dims, ends) != cells {
+            (self.scattered).insert(self.factors.list.len(), cells.to_vec());
+        }
+        (self.factors).push(
+            statement,
+            variable as u32,
+            ends.map(|cell| cell as u32),
+            span,
+        );
+    }
+
+    /// The cell of each of a factor's values.
+    pub fn cells_of(&self, position: usize) -> Vec<usize> {
+        let factor = &self.factors.list[position];
+        let dims = &self.variables[factor.variable as usize].dims;
+        let between = || cells_between(dims, factor.cells.map(|cell| cell as usize));
+        self.scattered
+            .get(&position)
+            .cloned()
+            .unwrap_or_else(between)
+    }
+
+    /// Such as `y[3]`, `Y[3,1:4]` or `y[c(1,3)]`.
     pub fn factor_name(&self, position: usize) -> String {
         let factor = &self.factors.list[position];
         let variable = &self.variables[factor.variable as usize];
-        let [mut first, mut last] = factor.cells.map(|cell| cell as usize);
-        if first == last {
-            return variable.cell_name(first);
+        if factor.cells[0] == factor.cells[1] {
+            return variable.cell_name(factor.cells[0] as usize);
         }
-        let ranges = variable.dims.iter().map(|&extent| {
-            let (from, to) = (first % extent + 1, last % extent + 1);
-            (first, last) = (first / extent, last / extent);
-            if from == to {
-                from.to_string()
-            } else {
-                format!("{from}:{to}")
-            }
-        });
-        format!(
-            "{}[{}]",
-            variable.name,
-            ranges.collect::<Vec<_>>().join(",")
-        )
+        let (mut cells, mut parts) = (self.cells_of(position), Vec::new());
+        for &extent in &variable.dims {
+            // The first index varies fastest, so its values end where the rest first change.
+            let rest = cells[0] / extent;
+            let own = cells.iter().take_while(|&cell| cell / extent == rest);
+            let indices: Vec<usize> = own.map(|cell| cell % extent + 1).collect();
+            let rests = cells.iter().step_by(indices.len());
+            cells = rests.map(|cell| cell / extent).collect();
+            parts.push(spell_indices(&indices));
+        }
+        format!("{}[{}]", variable.name, parts.join(","))
     }
 
     pub fn log_density(&self, graph: &mut Graph, factor: usize) -> Scalar {
         let mut sum = Sum::default();
         add_log_density(graph, &mut sum, self.factors.get(factor));
         sum.finish(graph)
+    }
+}
+
+/// The cells of the box with these two corners, in order.
+fn cells_between(dims: &[usize], [mut first, mut last]: [usize; 2]) -> Vec<usize> {
+    let (mut cells, mut stride) = (vec![0], 1);
+    for &extent in dims {
+        let (from, to) = (first % extent, last % extent);
+        let indices = from..=to;
+        cells = indices
+            .flat_map(|index| cells.iter().map(move |cell| cell + index * stride))
+            .collect();
+        (first, last, stride) = (first / extent, last / extent, stride * extent);
+    }
+    cells
+}
+
+fn spell_indices(indices: &[usize]) -> String {
+    match indices {
+        [only] => only.to_string(),
+        [first, .., last] if indices.iter().copied().eq(*first..=*last) => {
+            format!("{first}:{last}")
+        }
+        _ => {
+            let numbers: Vec<String> = indices.iter().map(usize::to_string).collect();
+            format!("c({})", numbers.join(","))
+        }
     }
 }

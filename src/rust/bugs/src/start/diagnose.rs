@@ -5,7 +5,7 @@ use crate::algebra::{Evaluator, Graph, Scalar, Sum};
 use crate::compile::format_number;
 use crate::diagnostic::Diagnostic;
 use crate::model::Model;
-use crate::network::{Statement, add_log_density};
+use crate::network::{Network, Statement, add_log_density};
 use crate::plan::Fate;
 
 const MOST_SHOWN: usize = 6;
@@ -27,9 +27,13 @@ pub(super) fn impossible_start(
         )
     };
     match nearest.and_then(|candidate| first_impossible(model, candidate)) {
-        Some((position, cause)) => Diagnostic::new(format!("{opening}: {cause}."))
-            .at(model.network.factors.list[position].span)
-            .help(infinity_advice(model, &cause).unwrap_or(help.into())),
+        Some(fault) => Diagnostic::new(format!("{opening}: {}.", fault.cause))
+            .at(model.network.factors.list[fault.factor].span)
+            .help(if fault.has_infinite_parameter {
+                infinity_advice(&model.network)
+            } else {
+                help.into()
+            }),
         None => Diagnostic::new(format!(
             "{opening}: the posterior density is zero or undefined wherever it was tried."
         ))
@@ -38,27 +42,28 @@ pub(super) fn impossible_start(
 }
 
 /// No start mends a parameter that the data make infinite.
-fn infinity_advice(Model { network, .. }: &Model, cause: &str) -> Option<String> {
-    let (_, parameters) = cause.rsplit_once(" under ")?;
-    let parameters = parameters.split(" within ").next()?;
-    parameters.contains("Inf").then(|| {
-        let mut variables = network.variables.iter().zip(&network.cells);
-        let culprit = variables.find_map(|(variable, cells)| {
-            let cell = cells.iter().position(|cell| cell.number().is_infinite())?;
-            Some(format!("`{}` is infinite. ", variable.cell_name(cell)))
-        });
-        culprit.unwrap_or_default()
-            + "Look in the data for the logarithm of zero, or a division by it."
-    })
+fn infinity_advice(network: &Network) -> String {
+    let mut variables = network.variables.iter().zip(&network.cells);
+    let culprit = variables.find_map(|(variable, cells)| {
+        let cell = cells.iter().position(|cell| cell.number().is_infinite())?;
+        Some(format!("`{}` is infinite. ", variable.cell_name(cell)))
+    });
+    culprit.unwrap_or_default() + "Look in the data for the logarithm of zero, or a division by it."
 }
 
-/// The first factor whose density is not finite, and that fact in words.
+/// A factor whose density is not finite, and that fact in words.
+struct Fault {
+    factor: usize,
+    cause: String,
+    has_infinite_parameter: bool,
+}
+
 fn first_impossible(
     model: &Model,
     Candidate {
         mut values, state, ..
     }: Candidate,
-) -> Option<(usize, String)> {
+) -> Option<Fault> {
     let (
         Model {
             graph,
@@ -112,14 +117,17 @@ fn first_impossible(
                 let limits = statement
                     .bounds
                     .map_or(String::new(), |_| format!(" within ({})", list(&bounds)));
-                (
-                    position,
-                    format!(
+                Fault {
+                    factor: position,
+                    has_infinite_parameter: parameters
+                        .iter()
+                        .any(|value| value.number().is_infinite()),
+                    cause: format!(
                         "`{name}` = {} has no probability under `{law}({})`{limits}",
                         list(&own),
                         list(&parameters)
                     ),
-                )
+                }
             })
         })
 }
