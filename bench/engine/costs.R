@@ -1,16 +1,16 @@
 # What a run costs apart from its mixing: the wait for a first draw, growth with size, and cores.
 
-first_draw_seconds <- function(engine, case) {
-  once <- function() engine(case, 1, warmup = 0, draws = 1, chains = 1)
-  once()
-  timed(replicate(20, once(), simplify = FALSE))$cpu / 20
+# The engines take turns, so that a slow spell of the machine falls on both.
+first_draw_seconds <- function(case) {
+  once <- function(engine) timed(engine(case, 1, warmup = 0, draws = 1, chains = 1))$seconds
+  apply(replicate(41, c(jags = once(run_jags), ours = once(run_gibbsr))), 1, stats::median)
 }
 
 time_first_draws <- function(cases) {
   chosen <- cases[intersect(c("glm", "hierarchical", "glmm", "irt", "occupancy"), names(cases))]
-  seconds <- function(engine) vapply(chosen, first_draw_seconds, 0, engine = engine)
-  jags <- seconds(run_jags)
-  ours <- seconds(run_gibbsr)
+  seconds <- vapply(chosen, first_draw_seconds, double(2))
+  jags <- seconds["jags", ]
+  ours <- seconds["ours", ]
   list(table = data.frame(
     Model = vapply(chosen, `[[`, "", "title"),
     `JAGS ms` = figure(1000 * jags), `gibbsr ms` = figure(1000 * ours), Lead = times(jags / ours),
@@ -31,13 +31,14 @@ measure_size <- function(engine, case, sweeps) {
 time_sizes <- function(cases) {
   plan <- data.frame(
     engine = rep(c("gibbsr", "JAGS"), 3:2), rows = c(1e4, 1e5, 1e6, 1e4, 1e5),
-    sweeps = c(200, 200, 200, 50, 10)
+    sweeps = c(2000, 2000, 1000, 50, 10)
   )
   measure <- function(engine, rows, sweeps) measure_size(engine, rows_case(rows), sweeps)
   figures <- do.call(rbind, Map(measure, plan$engine, plan$rows, plan$sweeps))
   list(table = data.frame(
     Engine = plan$engine, Rows = figure(plan$rows),
     `First draw, s` = figure(figures[, "first_draw"]),
+    `Warm-up sweep, ms` = sub("NA", "", figure(1000 * figures[, "warmup"])),
     `Sweep, ms` = figure(1000 * figures[, "sweep"]),
     `Memory, MB` = figure(figures[, "megabytes"]),
     check.names = FALSE

@@ -1,8 +1,6 @@
 # Measures one engine on one large model. The argument is a file that holds the job, and is
 # overwritten with the figures. Memory is read from Linux's /proc, and is NA elsewhere.
 
-source("bench/engine/engines.R")
-
 megabytes <- function(field) {
   if (!file.exists("/proc/self/status")) {
     return(NA)
@@ -13,26 +11,24 @@ megabytes <- function(field) {
 
 seconds <- function(code) sum(system.time(code)[c("user.self", "sys.self")])
 
-measure_gibbsr <- function(case, sweeps) {
-  first_draw <- seconds(run_gibbsr(case, 1, warmup = 0, draws = 1, chains = 1))
-  whole <- seconds(run_gibbsr(case, 1, warmup = sweeps / 2, draws = sweeps / 2, chains = 1))
-  c(first_draw = first_draw, sweep = (whole - first_draw) / sweeps)
-}
-
-# One model serves for both figures, since JAGS is slow to compile a large one.
-measure_jags <- function(case, sweeps) {
+# The engines have the same functions. Only gibbsr is quick enough to be timed through a warm-up.
+measure <- function(engine, case, sweeps) {
+  inits <- list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = 1)
   first_draw <- seconds({
-    model <- rjags::jags.model(case$model, case$data, n.adapt = 0, quiet = TRUE)
+    model <- engine$jags.model(case$model, case$data, inits, n.adapt = 0, quiet = TRUE)
     stats::update(model, 1, progress.bar = "none")
   })
+  warmup <- NA
+  if (inherits(model, "gibbsr_jags")) {
+    warmup <- seconds(engine$adapt(model, 1000, end.adaptation = TRUE, progress.bar = "none"))
+  }
   rest <- seconds(stats::update(model, sweeps, progress.bar = "none"))
-  c(first_draw = first_draw, sweep = rest / sweeps)
+  c(first_draw = first_draw, warmup = warmup / 1000, sweep = rest / sweeps)
 }
 
 file <- commandArgs(trailingOnly = TRUE)
 job <- readRDS(file)
-is_jags <- job$engine == "JAGS"
-invisible(loadNamespace(if (is_jags) "rjags" else "gibbsr"))
+engine <- loadNamespace(if (job$engine == "JAGS") "rjags" else "gibbsr")
 before <- megabytes("VmRSS")
-figures <- (if (is_jags) measure_jags else measure_gibbsr)(job$case, job$sweeps)
+figures <- measure(engine, job$case, job$sweeps)
 saveRDS(c(figures, megabytes = megabytes("VmHWM") - before), file)

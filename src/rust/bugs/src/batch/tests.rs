@@ -119,7 +119,7 @@ fn tiles_of_any_width_add_up_to_the_density() {
         terms.flatten(&graph);
         let (moving, width) = (rng.random_range(1..=45), rng.random_range(1..12));
         let program = Program::density_in_tiles(&mut graph, &ids[..moving], terms, width);
-        assert!(program.tiles.len() > 4);
+        assert!(program.tiles.len() > 2);
         check_program(&graph, &program, &state, output);
     }
 }
@@ -142,7 +142,7 @@ fn weighted_rows(rng: &mut Generator, graph: &mut Graph, ids: &[Id], rows: usize
 
 #[test]
 fn a_long_density_needs_no_more_working_memory_than_a_shorter_one() {
-    let memories = [6_000, 24_000].map(|rows| {
+    let memories = [9_000, 27_000].map(|rows| {
         let (mut rng, mut graph) = (crate::law::stream(5.0, 0.0), Graph::default());
         let (ids, state) = variables(&mut rng, &mut graph, 30);
         let terms = weighted_rows(&mut rng, &mut graph, &ids, rows);

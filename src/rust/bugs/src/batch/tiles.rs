@@ -7,10 +7,10 @@ use super::instruction::Program;
 use super::schedule::Scheduler;
 use crate::algebra::{Graph, Id, Sum};
 
-/// The terms in one tile.
-const WIDTH: usize = 1024;
+/// The terms in one tile: few enough for the second-level cache, and enough to read memory in long runs.
+const WIDTH: usize = 4096;
 /// The work of this many tiles fits in the cache as it is.
-const FEWEST_TILES: usize = 4;
+const FEWEST_TILES: usize = 2;
 
 const UNUSED: u32 = u32::MAX;
 const SHARED: u32 = u32::MAX - 1;
