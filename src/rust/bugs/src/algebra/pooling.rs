@@ -19,13 +19,13 @@ impl Product {
             (Op::Binary(Binary::Multiply), &[a, b]) => [a, b],
             _ => return None,
         };
-        let [a, b] = factors.map(|factor| {
+        let mut deviation = |factor: Scalar| {
             let (constant, by, rest) = graph.affine(factor);
             weight *= by;
             let is_deviation = constant != 0.0 && graph.facts(rest).continuous;
             Some((rest.node().filter(|_| is_deviation)?, constant / by))
-        });
-        let (a, b) = (a?, b?);
+        };
+        let (a, b) = (deviation(factors[0])?, deviation(factors[1])?);
         let (a, b) = if a.0 <= b.0 { (a, b) } else { (b, a) };
         let (nodes, shifts) = ([a.0, b.0], [a.1, b.1]);
         (weight * a.1 * b.1).is_finite().then_some(Self {

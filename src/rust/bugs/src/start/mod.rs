@@ -32,8 +32,10 @@ pub fn find(model: &Model, given: &[f64], rng: &mut Generator) -> Result<Vec<f64
     let mut guesser = Guesser::new(model, given);
     let is_valid = |candidate: &Candidate| candidate.density.is_finite();
     let valid: Vec<Candidate> = if let Some(tame) = guesser.near_centre(rng) {
-        let other = guesser.with_prior_scales(&tame, rng);
-        [tame, other].into_iter().filter(is_valid).collect()
+        // Standardising has already found the scales.
+        let lacks_scales = model.plan.whitening.centre.is_empty();
+        let other = lacks_scales.then(|| guesser.with_prior_scales(&tame, rng));
+        [tame].into_iter().chain(other).filter(is_valid).collect()
     } else {
         let affordable = (20_000_000 / model.graph.size().max(1)).clamp(STYLES.len(), MOST_GUESSES);
         let styles = STYLES.iter().cycle().take(affordable);

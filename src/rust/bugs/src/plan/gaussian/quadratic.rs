@@ -79,6 +79,12 @@ impl<'a> Collector<'a> {
         vec![((self.offset(), Scalar::ONE), 1.0)]
     }
 
+    /// Whether no product so far ties two variables.
+    pub fn is_diagonal(&self) -> bool {
+        let mut cells = self.products.iter().map(|product| product.cell);
+        cells.all(|[row, column]| row == column || column == self.offset())
+    }
+
     fn spend(&mut self, work: usize) -> Option<()> {
         self.budget = self.budget.checked_sub(work)?;
         Some(())

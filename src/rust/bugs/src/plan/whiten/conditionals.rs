@@ -1,13 +1,31 @@
 //! The normal law of each effect, given those eliminated after it, under its prior and a stand-in.
 
-use super::expansion::Expansion;
+use super::expansion::Expander;
 use crate::algebra::{Graph, Id, Scalar, Sum, Unary};
 use crate::plan::gaussian::degree::Degrees;
 use crate::plan::gaussian::factor::{Pivot, deviations, factorise};
 use crate::plan::gaussian::order::Order;
-use crate::plan::gaussian::quadratic::{Collector, Quadratic};
+use crate::plan::gaussian::quadratic::Collector;
 use crate::plan::normal::Normal;
 use crate::plan::problem::Problem;
+
+/// The operations for each effect that a rough factorisation may take, where the priors are
+/// independent. Nested effects come within it, and crossed ones are fitted each alone.
+const ROUGH_BUDGET: f64 = 64.0;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Effort {
+    Rough,
+    Full,
+}
+
+/// What stays the same from one fit to the next.
+pub struct Fitter {
+    pub expander: Expander,
+    pub degrees: Degrees,
+    pub slots: Vec<usize>,
+    pub may_use_discrete: bool,
+}
 
 pub struct Conditionals {
     pub slots: Vec<usize>,
@@ -16,56 +34,55 @@ pub struct Conditionals {
     pivots: Vec<Pivot>,
 }
 
-fn centres(slots: &[usize], state: &[f64]) -> Vec<f64> {
-    slots.iter().map(|&slot| state[slot]).collect()
-}
-
-impl Conditionals {
-    /// The effects' priors and the stand-in, as one quadratic about `state`.
-    pub fn collect(
+impl Fitter {
+    /// Expands the likelihood about `state`.
+    pub fn fit(
+        &self,
         problem: &mut Problem,
-        degrees: &Degrees,
-        expansion: &Expansion,
-        slots: &[usize],
         state: &[f64],
-    ) -> Option<Quadratic> {
-        let (variables, centres) = (problem.nodes(slots), centres(slots, state));
-        let mut collector = Collector::new(problem.graph, degrees, &variables, &centres, false);
+        effort: Effort,
+    ) -> Option<Conditionals> {
+        let (degrees, count, variables) =
+            (&self.degrees, self.slots.len(), problem.nodes(&self.slots));
+        let centres: Vec<f64> = self.slots.iter().map(|&slot| state[slot]).collect();
+        let graph = &mut *problem.graph;
+        let expansion = self.expander.expand(graph, state)?;
+        let mut collector = Collector::new(graph, degrees, &variables, &centres, false);
         for &(id, by) in &problem.potential.terms {
             if matches!(degrees.of(id.into()), 1 | 2) {
                 collector.add_term(by, id)?;
             }
         }
+        let mut budget = 3e4 + 6.0 * degrees.nodes.len() as f64;
+        if effort == Effort::Rough && collector.is_diagonal() {
+            budget = budget.min(ROUGH_BUDGET * count as f64);
+        }
         expansion.add_to(&mut collector)?;
-        Some(collector.finish())
-    }
-
-    /// `budget` limits the operations of the factorisation.
-    pub fn new(
-        problem: &mut Problem,
-        mut quadratic: Quadratic,
-        slots: &[usize],
-        state: &[f64],
-        budget: f64,
-    ) -> Option<Self> {
-        let mut order = Order::new(&quadratic, slots.len(), budget);
+        let mut quadratic = collector.finish();
+        let uses_discrete = |entry: &(u32, u32, Scalar)| graph.facts(entry.2).has_discrete;
+        if !self.may_use_discrete && quadratic.entries.iter().any(uses_discrete) {
+            return None;
+        }
+        let mut order = Order::new(&quadratic, count, budget);
         if !order.kept.is_empty() {
             // Scaling each effect alone still removes the funnel.
             quadratic
                 .entries
-                .retain(|entry| entry.0 == entry.1 || entry.1 as usize == slots.len());
-            order = Order::new(&quadratic, slots.len(), f64::INFINITY);
+                .retain(|entry| entry.0 == entry.1 || entry.1 as usize == count);
+            order = Order::new(&quadratic, count, f64::INFINITY);
         }
-        let pivots = factorise(problem.graph, &quadratic, &order, false).pivots;
+        let pivots = factorise(graph, &quadratic, &order, false).pivots;
         let is_usable = |pivot: &Pivot| pivot.precision.value().is_none_or(f64::is_normal);
-        pivots.iter().all(is_usable).then(|| Self {
-            slots: slots.to_vec(),
-            variables: problem.nodes(slots),
-            centres: centres(slots, state),
+        pivots.iter().all(is_usable).then(|| Conditionals {
+            slots: self.slots.clone(),
+            variables,
+            centres,
             pivots,
         })
     }
+}
 
+impl Conditionals {
     /// Each effect's slot and law, in the order of elimination.
     pub fn laws(&self, graph: &mut Graph) -> Vec<(usize, Normal)> {
         let deviations = deviations(graph, &self.variables, &self.centres);

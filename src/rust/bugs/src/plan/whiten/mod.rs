@@ -15,15 +15,10 @@ pub use selection::{Array, random_effects};
 use super::Fate;
 use super::gaussian::degree::Degrees;
 use super::problem::{Inverses, Problem};
-use crate::algebra::{Scalar, Substitution};
-use conditionals::Conditionals;
+use crate::algebra::Substitution;
+use conditionals::{Conditionals, Effort, Fitter};
 use expansion::Expander;
-use selection::Likelihood;
 use summit::Terrain;
-
-/// The operations for each effect that the first fit's factorisation may take. Nested effects and
-/// time series come within it, and crossed ones are fitted each alone.
-const ROUGH_BUDGET: f64 = 64.0;
 
 /// What standardising leaves for the start of a chain.
 #[derive(Default)]
@@ -51,62 +46,49 @@ pub fn standardise(
             None => arrays.pop(),
         };
     };
-    let (conditionals, centre) = fit(
-        problem,
+    let fitter = Fitter {
+        expander: Expander::new(problem.graph, likelihood),
         degrees,
-        likelihood,
-        &slots,
-        state,
+        slots,
         may_use_discrete,
-    )?;
+    };
+    let (conditionals, centre) = fit(problem, fitter, state)?;
     Some(adopt(problem, &conditionals, centre))
 }
 
 /// The effects' laws under a stand-in that is expanded near the posterior's centre, and that centre.
 fn fit(
     problem: &mut Problem,
-    degrees: Degrees,
-    likelihood: Likelihood,
-    slots: &[usize],
+    fitter: Fitter,
     mut state: Vec<f64>,
-    may_use_discrete: bool,
 ) -> Option<(Conditionals, Vec<f64>)> {
-    let expander = Expander::new(problem.graph, likelihood);
+    let Fitter {
+        expander,
+        degrees,
+        slots,
+        ..
+    } = &fitter;
     // Where effects act through a curve of several parameters, the climb may end on the wrong hill.
     if expander.has_clusters() && expander.expand(problem.graph, &state)?.has_saddle {
         return None;
     }
-    let conditionals_at = |problem: &mut Problem, state: &[f64], budget: f64| {
-        let expansion = expander.expand(problem.graph, state)?;
-        let quadratic = Conditionals::collect(problem, &degrees, &expansion, slots, state)?;
-        let uses_discrete = |entry: &(u32, u32, Scalar)| problem.graph.facts(entry.2).has_discrete;
-        if !may_use_discrete && quadratic.entries.iter().any(uses_discrete) {
-            return None;
-        }
-        Conditionals::new(problem, quadratic, slots, state, budget)
-    };
-    let mut scales = selection::scales(problem, &degrees, slots);
+    let mut scales = selection::scales(problem, degrees, slots);
     scales.sort_unstable();
     let (terrain, mut locations) = (Terrain::new(problem), problem.free_slots(false));
     locations.retain(|slot| scales.binary_search(slot).is_err());
     terrain.climb(&locations, &mut state)?;
-    let budget = 3e4 + 6.0 * degrees.nodes.len() as f64;
     // The variances are a guess so far, so a first fit serves only to find better ones.
-    let rough = conditionals_at(
-        problem,
-        &state,
-        budget.min(ROUGH_BUDGET * slots.len() as f64),
-    )?;
+    let rough = fitter.fit(problem, &state, Effort::Rough)?;
     let (mut leading, mut refitted) = (problem.free_slots(false), state.clone());
     leading.retain(|&slot| degrees.of(problem.unknowns[slot].node.into()) == 0);
     let better = terrain
         .climb_marginal(problem, &rough, &leading, &mut refitted)
         .and_then(|()| terrain.climb(slots, &mut refitted))
-        .and_then(|()| conditionals_at(problem, &refitted, budget));
-    if let Some(better) = better {
-        return Some((better, refitted));
+        .and_then(|()| fitter.fit(problem, &refitted, Effort::Full));
+    match better {
+        Some(better) => Some((better, refitted)),
+        None => Some((fitter.fit(problem, &state, Effort::Full)?, state)),
     }
-    Some((conditionals_at(problem, &state, budget)?, state))
 }
 
 fn adopt(problem: &mut Problem, conditionals: &Conditionals, mut centre: Vec<f64>) -> Whitening {
