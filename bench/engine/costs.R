@@ -48,14 +48,19 @@ time_sizes <- function(cases) {
 # By the wall clock, so this needs two idle cores.
 time_cores <- function(cases) {
   chosen <- cases[intersect(c("glmm", "irt", "volatility"), names(cases))]
-  seconds <- vapply(chosen, function(case) {
-    once <- function(cores) timed(run_gibbsr(case, 1, chains = 4, cores = cores))$seconds
-    apply(replicate(3, c(once(1), once(2))), 1, stats::median)
-  }, double(2))
+  figures <- vapply(chosen, function(case) {
+    lap <- function() {
+      one <- timed(run_gibbsr(case, 1, chains = 4))
+      two <- timed(run_gibbsr(case, 1, chains = 4, cores = 2))
+      c(one = one$seconds, two = two$seconds, busy = two$cpu / two$seconds)
+    }
+    apply(replicate(15, lap()), 1, stats::median)
+  }, double(3))
   list(table = data.frame(
     Model = vapply(chosen, `[[`, "", "title"),
-    `One core, ms` = figure(1000 * seconds[1, ]), `Two cores, ms` = figure(1000 * seconds[2, ]),
-    Gain = times(seconds[1, ] / seconds[2, ]),
+    `One core, ms` = figure(1000 * figures["one", ]),
+    `Two cores, ms` = figure(1000 * figures["two", ]),
+    Gain = times(figures["one", ] / figures["two", ]), `Cores busy` = figure(figures["busy", ]),
     check.names = FALSE
   ))
 }

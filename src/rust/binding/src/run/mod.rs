@@ -71,7 +71,7 @@ impl Job {
     }
 
     /// Runs the chains that `factory` builds from a chain's number (from 0) and its generator.
-    pub fn run<C: Chain>(
+    pub fn run<C: Chain + Send>(
         &self,
         factory: impl Fn(usize, &mut Generator) -> Result<C, Failure> + Sync,
     ) -> Result<Robj, Failure> {

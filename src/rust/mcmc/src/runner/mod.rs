@@ -6,6 +6,7 @@ pub mod journal;
 mod live;
 mod moments;
 mod panics;
+mod queue;
 mod recorder;
 mod schedule;
 mod streams;
@@ -19,6 +20,7 @@ pub use streams::generator;
 
 use crate::{Chain, Failure, Generator, Snapshot};
 use live::LiveChain;
+use queue::{Entry, Queue};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
@@ -99,7 +101,7 @@ impl Runner {
     /// Runs the tasks on up to `cores` threads, and returns their outcomes in order.
     ///
     /// `watch` is called now and then on the calling thread, with the number of sweeps done.
-    pub fn run<C: Chain>(
+    pub fn run<C: Chain + Send>(
         &self,
         tasks: Vec<Task>,
         cores: usize,
@@ -110,10 +112,11 @@ impl Runner {
         if threads <= 1 {
             return Ok(self.run_here(tasks, factory, watch));
         }
+        let queue = &Queue::new();
         thread::scope(|scope| {
             // Nothing is sent. The channel closes, and wakes this thread, as the last worker ends.
             let (alive, all_ended) = mpsc::channel::<()>();
-            let mut tasks = tasks.into_iter();
+            let mut tasks = tasks.into_iter().enumerate();
             let mut workers = Vec::new();
             for threads_left in (1..=threads).rev() {
                 let count = tasks.len().div_ceil(threads_left);
@@ -122,7 +125,7 @@ impl Runner {
                 let worker = thread::Builder::new().stack_size(STACK_BYTES);
                 let worker = worker.spawn_scoped(scope, move || {
                     let _alive = alive;
-                    self.take_turns(share, factory, &mut || ())
+                    self.take_turns((queue, threads_left), share, factory, &mut || ())
                 });
                 workers.push(worker.map_err(|error| {
                     self.stop();
@@ -137,7 +140,7 @@ impl Runner {
             for worker in workers {
                 outcomes.extend(worker.join().map_err(panics::to_failure)?);
             }
-            Ok(outcomes)
+            Ok(in_order(outcomes))
         })
     }
 
@@ -149,38 +152,54 @@ impl Runner {
         mut watch: impl FnMut(u64),
     ) -> Vec<Outcome> {
         let mut watched = Instant::now();
-        self.take_turns(tasks, &factory, &mut || {
-            if watched.elapsed() >= WATCH_INTERVAL {
-                watch(self.sweeps_done.load(Relaxed));
-                watched = Instant::now();
-            }
-        })
+        let tasks = tasks.into_iter().enumerate().collect();
+        in_order(
+            self.take_turns((&Queue::new(), 0), tasks, &factory, &mut || {
+                if watched.elapsed() >= WATCH_INTERVAL {
+                    watch(self.sweeps_done.load(Relaxed));
+                    watched = Instant::now();
+                }
+            }),
+        )
     }
 
-    /// The chain furthest behind goes next, so that a stopped run leaves draws in every chain.
-    fn take_turns<C: Chain>(
-        &self,
-        tasks: Vec<Task>,
+    /// One thread's work. Tasks and outcomes come with their places in the run.
+    fn take_turns<'a, C: Chain>(
+        &'a self,
+        (queue, thread): (&Queue<'a, C>, usize),
+        tasks: Vec<(usize, Task<'a>)>,
         factory: &impl Fn(usize, &mut Generator) -> Result<C, Failure>,
         between_turns: &mut dyn FnMut(),
-    ) -> Vec<Outcome> {
-        let mut chains = Vec::with_capacity(tasks.len());
-        for task in tasks {
-            chains.push(LiveChain::start(self, task, factory));
+    ) -> Vec<(usize, Outcome)> {
+        let (mut held, mut outcomes) = (Vec::new(), Vec::new());
+        for (place, task) in tasks {
+            match LiveChain::start(self, task, factory) {
+                Ok(chain) => held.push(Entry {
+                    place,
+                    thread,
+                    chain,
+                }),
+                Err(outcome) => outcomes.push((place, *outcome)),
+            }
             between_turns();
         }
-        while !self.is_stopped() {
-            let unfinished = chains.iter_mut().flatten().filter(|chain| chain.has_work());
-            let Some(next) = unfinished.min_by_key(|chain| chain.sweeps()) else {
-                break;
-            };
-            self.sweeps_done.fetch_add(next.take_turn(), Relaxed);
-            between_turns();
+        while let Some(mut next) = queue.exchange(thread, held.drain(..)) {
+            let goes_on = |chain: &LiveChain<C>| chain.has_work() && !self.is_stopped();
+            if goes_on(&next.chain) {
+                self.sweeps_done.fetch_add(next.chain.take_turn(), Relaxed);
+                between_turns();
+            }
+            if goes_on(&next.chain) {
+                held.push(next);
+            } else {
+                outcomes.push((next.place, next.chain.finish()));
+            }
         }
-        let finish = |chain: Result<LiveChain<C>, Box<Outcome>>| match chain {
-            Ok(chain) => chain.finish(),
-            Err(outcome) => *outcome,
-        };
-        chains.into_iter().map(finish).collect()
+        outcomes
     }
+}
+
+fn in_order(mut outcomes: Vec<(usize, Outcome)>) -> Vec<Outcome> {
+    outcomes.sort_by_key(|outcome| outcome.0);
+    outcomes.into_iter().map(|outcome| outcome.1).collect()
 }

@@ -115,6 +115,50 @@ fn draws_match_a_plain_loop_on_any_number_of_cores() {
 }
 
 #[test]
+fn a_thread_takes_over_a_chain_only_when_it_has_none_of_its_own() {
+    let (runner, mut matrices) = (Runner::new(SCHEDULE, 1, 1), [[0.0; 300]; 3]);
+    let entries = matrices.iter_mut().enumerate().map(|(place, draws)| {
+        let task = Task {
+            chain: place,
+            seed: SEED,
+            state: None,
+            draws,
+        };
+        let chain = LiveChain::start(&runner, task, &plain_walk).ok().unwrap();
+        let thread = place / 2;
+        Entry {
+            place,
+            thread,
+            chain,
+        }
+    });
+    let queue = Queue::new();
+    assert_eq!(queue.exchange(1, entries).unwrap().place, 2);
+    let taken = queue.exchange(1, []).unwrap();
+    assert_eq!((taken.place, taken.thread), (0, 1));
+    assert_eq!(queue.exchange(0, [taken]).unwrap().place, 1);
+}
+
+#[test]
+fn chains_that_change_threads_keep_their_draws_and_their_order() {
+    let uneven = |chain: usize, _: &mut Generator| {
+        Ok(Walk {
+            pause: Duration::from_micros([200, 200, 10][chain]),
+            ..Walk::default()
+        })
+    };
+    let chains = run(SCHEDULE, vec![None; 3], 2, uneven, u64::MAX);
+    for (chain, (draws, outcome)) in chains.iter().enumerate() {
+        assert_eq!(*draws, expected_positions(chain));
+        let state = outcome.state.as_ref().unwrap();
+        assert_eq!(
+            state.values.get("position").unwrap(),
+            &draws[draws.len() - 1..]
+        );
+    }
+}
+
+#[test]
 fn a_run_cut_anywhere_continues_to_the_same_draws_and_moments() {
     let (_, whole) = run(SCHEDULE, vec![None], 1, plain_walk, u64::MAX).remove(0);
     for end in [0, 5, 10, 12, 13, 14, 400, 909, 910] {
