@@ -25,6 +25,23 @@ pub struct Quadratic {
     pub rest: Sum,
 }
 
+impl Quadratic {
+    /// Drops the entries between variables. Each then sees the others held at these deviations.
+    pub fn untie(&mut self, graph: &mut Graph, held: &[f64]) {
+        let (offset, mut pulls) = (held.len() as u32, vec![Sum::default(); held.len()]);
+        for (row, column, entry) in self.entries.extract_if(.., |entry| entry.0 != entry.1) {
+            if column == offset {
+                pulls[row as usize].add(graph, 1.0, entry);
+                continue;
+            }
+            pulls[row as usize].add(graph, held[column as usize], entry);
+            pulls[column as usize].add(graph, held[row as usize], entry);
+        }
+        let entry = |(pull, row): (Sum, u32)| (row, offset, pull.finish(graph));
+        self.entries.extend(pulls.into_iter().zip(0..).map(entry));
+    }
+}
+
 /// `by` times a weight and the two columns of a cell.
 struct Product {
     cell: [u32; 2],
@@ -150,11 +167,11 @@ impl<'a> Collector<'a> {
         true
     }
 
-    /// Reads `shift + root`, where `root` has degree one at most.
-    pub fn affine(&mut self, shift: f64, root: Scalar) -> Option<Affine> {
+    /// Reads an expression of degree one at most.
+    pub fn affine(&mut self, root: Scalar) -> Option<Affine> {
         let (mut parts, mut terms) = (std::mem::take(&mut self.parts), Affine::with_capacity(8));
         parts.push((1.0, Scalar::ONE, root));
-        let mut constant = self.graph.start_sum(shift);
+        let mut constant = self.graph.start_sum(0.0);
         while let Some((by, factor, scalar)) = parts.pop() {
             self.spend(1)?;
             let id = scalar.node().filter(|_| self.degrees.of(scalar) > 0);
@@ -240,18 +257,18 @@ impl<'a> Collector<'a> {
             match (self.degrees.of(scalar), scalar.node()) {
                 _ if by == 0.0 || weight == Scalar::ZERO => {}
                 (1, _) => {
-                    let (line, one) = (self.affine(0.0, scalar)?, self.one());
+                    let (line, one) = (self.affine(scalar)?, self.one());
                     self.add_product(by, weight, &line, &one)?;
                 }
                 (2, Some(id)) if self.open((by, weight, id), &mut parts) => {}
                 (2, Some(id)) => match *self.graph.operands(id) {
                     [a, b] => {
-                        let (a, b) = (self.affine(0.0, a)?, self.affine(0.0, b)?);
+                        let (a, b) = (self.affine(a)?, self.affine(b)?);
                         self.add_product(by, weight, &a, &b)?;
                     }
                     [root] => {
                         debug_assert_eq!(self.graph.op(id), Op::Unary(Unary::Square));
-                        let line = self.affine(0.0, root)?;
+                        let line = self.affine(root)?;
                         self.add_product(by, weight, &line, &line)?;
                     }
                     _ => return None,

@@ -3,7 +3,7 @@
 use super::expansion::Expander;
 use crate::algebra::{Graph, Id, Scalar, Sum, Unary};
 use crate::plan::gaussian::degree::Degrees;
-use crate::plan::gaussian::factor::{Pivot, deviations, factorise};
+use crate::plan::gaussian::factor::{Pivot, factorise};
 use crate::plan::gaussian::order::Order;
 use crate::plan::gaussian::quadratic::Collector;
 use crate::plan::normal::Normal;
@@ -30,7 +30,6 @@ pub struct Fitter {
 pub struct Conditionals {
     pub slots: Vec<usize>,
     variables: Vec<Id>,
-    centres: Vec<f64>,
     pivots: Vec<Pivot>,
 }
 
@@ -44,10 +43,11 @@ impl Fitter {
     ) -> Option<Conditionals> {
         let (degrees, count, variables) =
             (&self.degrees, self.slots.len(), problem.nodes(&self.slots));
-        let centres: Vec<f64> = self.slots.iter().map(|&slot| state[slot]).collect();
+        // With no corner wanted nothing large cancels, and centring would only add terms to every row.
+        let origin = vec![0.0; count];
         let graph = &mut *problem.graph;
         let expansion = self.expander.expand(graph, state)?;
-        let mut collector = Collector::new(graph, degrees, &variables, &centres, false);
+        let mut collector = Collector::new(graph, degrees, &variables, &origin, false);
         for &(id, by) in &problem.potential.terms {
             if matches!(degrees.of(id.into()), 1 | 2) {
                 collector.add_term(by, id)?;
@@ -66,9 +66,8 @@ impl Fitter {
         let mut order = Order::new(&quadratic, count, budget);
         if !order.kept.is_empty() {
             // Scaling each effect alone still removes the funnel.
-            quadratic
-                .entries
-                .retain(|entry| entry.0 == entry.1 || entry.1 as usize == count);
+            let values: Vec<f64> = self.slots.iter().map(|&slot| state[slot]).collect();
+            quadratic.untie(graph, &values);
             order = Order::new(&quadratic, count, f64::INFINITY);
         }
         let pivots = factorise(graph, &quadratic, &order, false).pivots;
@@ -76,7 +75,6 @@ impl Fitter {
         pivots.iter().all(is_usable).then(|| Conditionals {
             slots: self.slots.clone(),
             variables,
-            centres,
             pivots,
         })
     }
@@ -85,10 +83,11 @@ impl Fitter {
 impl Conditionals {
     /// Each effect's slot and law, in the order of elimination.
     pub fn laws(&self, graph: &mut Graph) -> Vec<(usize, Normal)> {
-        let deviations = deviations(graph, &self.variables, &self.centres);
+        let variables = self.variables.iter().map(|&id| id.into());
+        let values: Vec<Scalar> = variables.chain([Scalar::ONE]).collect();
         let law = |pivot: &Pivot| {
             let (number, precision) = (pivot.variable as usize, pivot.precision);
-            let mean = pivot.mean(graph, self.centres[number], &deviations);
+            let mean = pivot.mean(graph, 0.0, &values);
             (self.slots[number], Normal { mean, precision })
         };
         self.pivots.iter().map(law).collect()
@@ -96,16 +95,12 @@ impl Conditionals {
 
     /// The log volume of the effects' joint law, and then its mode, in the order of the slots.
     pub fn volume_and_mode(&self, graph: &mut Graph) -> Vec<Scalar> {
-        let (mut volume, mut deviations) =
-            (Sum::default(), vec![Scalar::ONE; self.slots.len() + 1]);
+        let (mut volume, mut mode) = (Sum::default(), vec![Scalar::ONE; self.slots.len() + 1]);
         for pivot in self.pivots.iter().rev() {
             volume.add_log(graph, -0.5, pivot.precision);
-            let deviation = pivot.mean(graph, 0.0, &deviations);
-            deviations[pivot.variable as usize] = graph.unary(Unary::Same, deviation);
+            let mean = pivot.mean(graph, 0.0, &mode);
+            mode[pivot.variable as usize] = graph.unary(Unary::Same, mean);
         }
-        let mut all = vec![volume.finish(graph)];
-        let pairs = self.centres.iter().zip(deviations);
-        all.extend(pairs.map(|(&centre, deviation)| graph.shift(centre, deviation)));
-        all
+        [&[volume.finish(graph)], &mode[..self.slots.len()]].concat()
     }
 }

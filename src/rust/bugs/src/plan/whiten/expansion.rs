@@ -4,7 +4,7 @@ use super::selection::Likelihood;
 use crate::algebra::{Evaluator, Graph, Id, Scalar};
 use crate::batch::{Machine, Program};
 use crate::plan::gaussian::quadratic::Collector;
-use distributions::linalg::symmetric_eigen;
+use distributions::linalg::{dot, symmetric_eigen};
 use mcmc::Differentiable;
 
 /// The likelihood, compiled in its predictors.
@@ -103,13 +103,15 @@ impl Expansion<'_> {
         for (first, cell, size) in spans(likelihood) {
             lines.clear();
             for at in first..first + size {
-                lines.push(collector.affine(-self.points[at], likelihood.predictors[at].into())?);
+                lines.push(collector.affine(likelihood.predictors[at].into())?);
             }
             for (j, line) in lines.iter().enumerate() {
-                collector.add_product(self.slopes[first + j], Scalar::ONE, line, &one)?;
+                let column = &self.curvatures[cell + j * size..][..size];
+                let slope_at_zero =
+                    self.slopes[first + j] + dot(column, &self.points[first..][..size]);
+                collector.add_product(slope_at_zero, Scalar::ONE, line, &one)?;
                 for (i, other) in lines.iter().enumerate().skip(j) {
-                    let by =
-                        self.curvatures[cell + j * size + i] * if i == j { -0.5 } else { -1.0 };
+                    let by = column[i] * if i == j { -0.5 } else { -1.0 };
                     collector.add_product(by, Scalar::ONE, line, other)?;
                 }
             }
