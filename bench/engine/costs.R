@@ -54,7 +54,9 @@ time_cores <- function(cases) {
       two <- timed(run_gibbsr(case, 1, chains = 4, cores = 2))
       c(one = one$seconds, two = two$seconds, busy = two$cpu / two$seconds)
     }
-    apply(replicate(15, lap()), 1, stats::median)
+    # Every lap does the same work, so only the machine can make one slower.
+    laps <- replicate(15, lap())
+    c(apply(laps[c("one", "two"), ], 1, min), busy = stats::median(laps["busy", ]))
   }, double(3))
   list(table = data.frame(
     Model = vapply(chosen, `[[`, "", "title"),
