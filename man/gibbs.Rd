@@ -58,9 +58,9 @@ functions run in forked processes instead, or on Windows in this one.}
 \code{\link[=running_moments]{running_moments()}} returns. They take no memory for draws.}
 
 \item{disable}{Rules that the planner may not use: any of \code{"sum_out"}, \code{"censoring"},
-\code{"conjugate"}, \code{"gaussian"}, \code{"whiten"}, \code{"recentre"}, \code{"nuts"} and \code{"independence"}, or
-\code{"all"}, which leaves slice sampling and enumeration. The posterior is the same, so this can
-check a result.}
+\code{"conjugate"}, \code{"gaussian"}, \code{"whiten"}, \code{"recentre"}, \code{"relax"}, \code{"nuts"} and
+\code{"independence"}, or \code{"all"}, which leaves slice sampling and enumeration. The posterior is the
+same, so this can check a result.}
 
 \item{...}{Options for long runs, by name:
 \itemize{

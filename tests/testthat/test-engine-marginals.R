@@ -113,3 +113,19 @@ test_that("capture histories, many of them equal, have the forward algorithm's p
   for (name in names(grid)) expect_margin(fit, name, edges, tapply(weights, grid[[name]], sum))
   expect_average(fit, "alive", identity, sum(weights * given[2, ]))
 })
+
+test_that("ten thousand rows, which run in tiles, give the exact posterior", {
+  x <- sin(1:10000)
+  y <- 0.3 * x + qt(ppoints(10000), 4)[order(cos(7 * (1:10000)))]
+  model <- list(data = list(x = x, y = y), text = "model {
+    for (i in 1:length(y)) { y[i] ~ dt(b * x[i], 1, 4) }   b ~ dnorm(0, 1)
+  }")
+  edges <- seq(0.15, 0.45, 0.001)
+  log_density <- function(b) dnorm(b, log = TRUE) + sum(dt(y - b * x, 4, log = TRUE))
+  heights <- vapply(edges - 0.0005, log_density, 0)
+  cdf <- cumsum(proportions(exp(heights - max(heights))))
+  places <- findInterval(c(0.05, 0.5, 0.95), cdf) + 1
+  expect_no_difference(label = "b", function(draws, seed) {
+    departure(engine_draws(model, "b", draws = draws, seed = seed)[, 1], edges[places], cdf[places])
+  })
+})
