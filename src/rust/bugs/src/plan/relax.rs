@@ -5,7 +5,7 @@
 //! log factorials. [`crate::sweep`] spreads each count over a unit interval, and moves them together.
 
 use super::problem::Problem;
-use super::steps::{Kind, Step, block_density, survey_ignoring};
+use super::steps::{Kind, Step, block_density, order_block, survey_ignoring};
 use super::{Fate, Rule};
 use crate::algebra::Unary;
 use crate::batch::Program;
@@ -50,9 +50,7 @@ pub fn relax(problem: &mut Problem, steps: &[Step], disabled: &[Rule]) -> Option
     let tied = || steps.iter().filter(|step| !step.is_apart());
     let smooth = tied().filter(is_smooth);
     let mut continuous: Vec<usize> = smooth.flat_map(|step| step.slots.clone()).collect();
-    let is_whitened = |slot: &usize| problem.unknowns[*slot].fate == Fate::Whitened;
-    continuous.sort_by_key(is_whitened);
-    let standardised = continuous.iter().filter(|slot| is_whitened(slot)).count();
+    let standardised = order_block(problem, &mut continuous);
     let slots = [&counts[..], &continuous].concat();
     if counts.is_empty() || slots.len() < 2 {
         return None;

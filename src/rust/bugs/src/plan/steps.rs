@@ -79,9 +79,7 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
     }
     let mut steps = Vec::new();
     for (mut slots, smooth) in blocks.into_iter().filter(|block| !block.0.is_empty()) {
-        let is_whitened = |slot: &usize| problem.unknowns[*slot].fate == Fate::Whitened;
-        slots.sort_by_key(is_whitened);
-        let standardised = slots.iter().filter(|slot| is_whitened(slot)).count();
+        let standardised = order_block(problem, &mut slots);
         let program = block_density(problem, &slots);
         // What lies beyond the unknowns changes only when the kernels start afresh.
         let fixed = (program.held().iter()).all(|&slot| slot as usize > problem.unknowns.len());
@@ -112,13 +110,27 @@ pub fn continuous(problem: &mut Problem, disabled: &[Rule]) -> Vec<Step> {
     steps
 }
 
-/// The terms of the potential that depend on these slots, as a density of them.
+/// Puts the standardised effects last, as a block's kernel wants them, and counts them.
+pub(super) fn order_block(problem: &Problem, slots: &mut [usize]) -> usize {
+    let is_whitened = |slot: &usize| problem.unknowns[*slot].fate == Fate::Whitened;
+    slots.sort_by_key(is_whitened);
+    slots.iter().filter(|slot| is_whitened(slot)).count()
+}
+
+/// The potential as a density of these slots.
 pub(super) fn block_density(problem: &mut Problem, slots: &[usize]) -> Program {
-    let (nodes, mut terms) = (problem.nodes(slots), problem.potential.clone());
+    let terms = Sum {
+        constant: 0.0,
+        ..problem.potential.clone().erring_low(problem.graph)
+    };
+    density_of(problem, slots, terms)
+}
+
+/// The terms that depend on these slots, as a density of them.
+pub(super) fn density_of(problem: &mut Problem, slots: &[usize], mut terms: Sum) -> Program {
+    let nodes = problem.nodes(slots);
     let depends = problem.graph.dependents(nodes.iter().copied());
-    terms.constant = 0.0;
     terms.terms.retain(|term| depends[term.0.index()]);
-    let terms = terms.erring_low(problem.graph);
     Program::density(problem.graph, &nodes, terms)
 }
 

@@ -37,7 +37,6 @@ struct Formula<'a> {
     bounds: &'a [(f64, f64)],
     point: Vec<f64>,
     slopes: Vec<f64>,
-    offsets: Vec<f64>,
 }
 
 impl<'a> Relaxed<'a> {
@@ -79,7 +78,6 @@ impl<'a> Relaxed<'a> {
                 bounds: &relaxation.bounds,
                 point: vec![0.0; size],
                 slopes: vec![0.0; size],
-                offsets: Vec::new(),
             },
             kernel: BlockKernel::new(Shape {
                 dimension,
@@ -116,7 +114,7 @@ impl<'a> Relaxed<'a> {
             self.kernel
                 .update(rng, &mut self.position, formula, sweep)?;
             let smooth = formula.log_density(&self.position)?;
-            let after = formula.round()? - smooth;
+            let after = formula.round(&self.position)? - smooth;
             accepted = after - before + standard_exponential(rng) > 0.0;
         }
         if accepted {
@@ -214,22 +212,21 @@ impl Formula<'_> {
         Ok(density)
     }
 
-    /// Takes the offsets off the point's counts, and returns the exact log density that it had.
-    fn round(&mut self) -> Result<f64, Failure> {
-        self.offsets.clear();
+    /// Rounds the counts of the point, which is at `position`, and returns that position's exact log density.
+    fn round(&mut self, position: &[f64]) -> Result<f64, Failure> {
         for &(place, _) in &self.chosen {
-            let count = self.point[place].round();
-            (self.offsets).push(std::mem::replace(&mut self.point[place], count) - count);
+            self.point[place] = self.point[place].round();
         }
         let density = self.evaluate()?;
-        let tilts = self
-            .chosen
-            .iter()
-            .map(|&(place, _)| Tilt::new(self.slopes[place]));
-        let offsets = tilts
-            .zip(&self.offsets)
-            .map(|(tilt, &offset)| tilt.log_density(offset));
-        Ok(density + offsets.sum::<f64>())
+        let of_offset = |(x, &(place, scale)): (&f64, &(usize, f64))| {
+            Tilt::new(self.slopes[place]).log_density(x * scale - self.point[place])
+        };
+        Ok(density
+            + position
+                .iter()
+                .zip(&self.chosen)
+                .map(of_offset)
+                .sum::<f64>())
     }
 
     fn move_to(&mut self, position: &[f64]) {

@@ -9,11 +9,13 @@ mod adapt;
 mod climb;
 mod frame;
 mod moves;
+mod section;
 mod stored;
 #[cfg(test)]
 mod tests;
 
 pub use climb::maximise;
+pub use section::Section;
 
 use crate::{Differentiable, Failure, Generator, Snapshot, Sweep};
 use adapt::{Origin, Warmup};

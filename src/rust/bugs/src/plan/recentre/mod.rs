@@ -107,14 +107,12 @@ fn conditional(graph: &mut Graph, prior: Normal, first_slot: usize) -> Normal {
 }
 
 fn likelihood(problem: &mut Problem, slots: &[usize], prior: &Sum) -> Program {
-    let (nodes, mut terms) = (problem.nodes(slots), problem.potential.clone());
+    let mut terms = problem.potential.clone();
     terms
         .terms
         .extend(prior.terms.iter().map(|&(id, by)| (id, -by)));
     terms.merge();
-    let depends = problem.graph.dependents(nodes.iter().copied());
-    terms.terms.retain(|term| depends[term.0.index()]);
-    Program::density(problem.graph, &nodes, terms)
+    steps::density_of(problem, slots, terms)
 }
 
 /// The effects that can be recentred, by their depth in the hierarchy of the model's arrays.

@@ -3,7 +3,7 @@
 use super::conditionals::Conditionals;
 use crate::batch::{Machine, Program};
 use crate::plan::problem::Problem;
-use mcmc::block::maximise;
+use mcmc::block::{Section, maximise};
 use mcmc::{Differentiable, Failure, Target};
 
 /// A climb ends once its steps gain less than this in log density.
@@ -25,7 +25,8 @@ impl Terrain {
 
     /// Moves some slots of the state uphill. `None` if the density there is zero.
     pub fn climb(&self, slots: &[usize], state: &mut [f64]) -> Option<()> {
-        self.ascend(&mut self.section(slots, state), slots, state)
+        let machine = &mut self.machine(state);
+        self.ascend(&mut self.section(machine, slots, state), slots, state)
     }
 
     /// Moves the leading slots up the Laplace approximation to their marginal density, and the
@@ -41,9 +42,10 @@ impl Terrain {
         let program = Program::new(problem.graph, &problem.nodes(leading), &outputs);
         let (mut mode, all) = (Machine::new(&program), [leading, &effects.slots].concat());
         mode.load(state);
+        let machine = &mut self.machine(state);
         let mut marginal = Marginal {
             mode,
-            joint: self.section(&all, state),
+            joint: self.section(machine, &all, state),
             slopes: vec![0.0; all.len()],
         };
         self.ascend(&mut marginal, leading, state)?;
@@ -55,16 +57,16 @@ impl Terrain {
         Some(())
     }
 
-    fn section(&self, slots: &[usize], state: &[f64]) -> Section<'_> {
+    fn machine(&self, state: &[f64]) -> Machine<'_> {
         let mut machine = Machine::new(&self.program);
         machine.load(state);
+        machine
+    }
+
+    fn section<'a>(&self, machine: &'a mut Machine, slots: &[usize], state: &[f64]) -> Section<'a> {
         let place = |slot: &usize| self.slots.partition_point(|other| other < slot);
-        Section {
-            machine,
-            places: slots.iter().map(place).collect(),
-            point: self.slots.iter().map(|&slot| state[slot]).collect(),
-            slopes: vec![0.0; self.slots.len()],
-        }
+        let point = self.slots.iter().map(|&slot| state[slot]).collect();
+        Section::new(machine, slots.iter().map(place).collect(), point)
     }
 
     fn ascend(
@@ -82,37 +84,6 @@ impl Terrain {
             state[slot] = value;
         }
         Some(())
-    }
-}
-
-/// The potential in some of its coordinates, with the others held.
-struct Section<'a> {
-    machine: Machine<'a>,
-    places: Vec<usize>,
-    point: Vec<f64>,
-    slopes: Vec<f64>,
-}
-
-impl Target for Section<'_> {
-    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
-        self.log_density_and_gradient(x, &mut [])
-    }
-}
-
-impl Differentiable for Section<'_> {
-    fn log_density_and_gradient(
-        &mut self,
-        x: &[f64],
-        gradient: &mut [f64],
-    ) -> Result<f64, Failure> {
-        for (&place, &value) in self.places.iter().zip(x) {
-            self.point[place] = value;
-        }
-        let density = (self.machine).log_density_and_gradient(&self.point, &mut self.slopes)?;
-        for (&place, slope) in self.places.iter().zip(gradient) {
-            *slope = self.slopes[place];
-        }
-        Ok(density)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::approach::{approach, is_concave_between};
 use super::secants::lower_factor;
+use crate::block::Section;
 use crate::block::climb::{Point, maximise, search_line};
 use crate::{Differentiable, Failure, Target};
 use distributions::linalg::{cholesky, dot, inverse_from_cholesky};
@@ -14,35 +15,6 @@ pub struct Laplace {
     peak: f64,
     /// The Cholesky factor of the covariance.
     pub lower: Vec<f64>,
-}
-
-/// The target with its standardised coordinates held at zero.
-struct Leading<'a> {
-    target: &'a mut dyn Differentiable,
-    point: Vec<f64>,
-    gradient: Vec<f64>,
-}
-
-impl Target for Leading<'_> {
-    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
-        self.point[..x.len()].copy_from_slice(x);
-        self.target.log_density(&self.point)
-    }
-}
-
-impl Differentiable for Leading<'_> {
-    fn log_density_and_gradient(
-        &mut self,
-        x: &[f64],
-        gradient: &mut [f64],
-    ) -> Result<f64, Failure> {
-        self.point[..x.len()].copy_from_slice(x);
-        let density = self
-            .target
-            .log_density_and_gradient(&self.point, &mut self.gradient)?;
-        gradient.copy_from_slice(&self.gradient[..x.len()]);
-        Ok(density)
-    }
 }
 
 impl Laplace {
@@ -58,12 +30,8 @@ pub fn approximate(
     leading: usize,
     target: &mut dyn Differentiable,
 ) -> Result<Option<Laplace>, Failure> {
-    let zeros = vec![0.0; position.len()];
-    let target = &mut Leading {
-        target,
-        point: zeros.clone(),
-        gradient: zeros,
-    };
+    // The standardised coordinates are held at zero.
+    let target = &mut Section::new(target, (0..leading).collect(), vec![0.0; position.len()]);
     let (start, nearer) = (position[..leading].to_vec(), &mut position[..leading]);
     let direct = peak_above(&start, target)?;
     let is_only_hill = match &direct {
