@@ -53,11 +53,14 @@ test_that("large counts that are loosely known mix, which they do not one at a t
 })
 
 test_that("counts keep to their bounds, and a wall is not reported as a divergence", {
+  # A shorter chain's block would give up trajectories at such walls, and slice instead.
   text <- "model {
-    N[1] ~ dpois(40) T(30, 50)   for (t in 2:4) { N[t] ~ dpois(N[t - 1]) T(30, 50) }
-    y ~ dnorm(N[4], 0.01)
+    N[1] ~ dpois(40) T(30, 50)   for (t in 2:30) { N[t] ~ dpois(N[t - 1]) T(30, 50) }
+    y ~ dnorm(N[30], 0.01)
   }"
-  fit <- expect_no_warning(gibbs(text, list(y = 45), "N", seed = 1))
+  fit <- expect_no_warning(gibbs(text, list(y = 45), "N", seed = 1, disable = "sum_out"))
+  expect_identical(explain(fit)$rule, "relax")
+  expect_null(describe_divergences(fit))
   expect_setequal(c(as.matrix(fit)), 30:50)
 })
 
