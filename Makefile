@@ -4,6 +4,8 @@ export PATH := $(PATH):$(HOME)/.cargo/bin
 LIBRARY := $(firstword $(subst :, ,$(R_LIBS)))
 CARGO_ARGS := --manifest-path src/rust/Cargo.toml
 INSTALL := mkdir -p "$(LIBRARY)" && R CMD INSTALL --library="$(LIBRARY)"
+# cargo fmt does not see the modules that a macro lists.
+LISTED := src/rust/bugs/src/law/catalogue/*.rs src/rust/mcmc/src/block/moves/*.rs
 TARBALL := gibbsr_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 
 .NOTPARALLEL:
@@ -37,6 +39,7 @@ lint: lint-rust lint-r
 
 lint-rust:
 	cargo fmt $(CARGO_ARGS) --all --check
+	rustfmt --edition 2024 --check $(LISTED)
 	cargo clippy $(CARGO_ARGS) --workspace --all-targets -- -D warnings
 	cargo check $(CARGO_ARGS) --workspace --locked
 

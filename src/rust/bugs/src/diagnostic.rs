@@ -96,6 +96,16 @@ fn excerpt(text: &str, span: Span) -> String {
     )
 }
 
+/// A number as R would show it.
+pub fn format_number(value: f64) -> String {
+    match value.abs() {
+        size if size.is_nan() => "NaN".into(),
+        f64::INFINITY => if value > 0.0 { "Inf" } else { "-Inf" }.into(),
+        size if size != 0.0 && !(1e-5..1e15).contains(&size) => format!("{value:e}"),
+        _ => format!("{value:.14e}").parse().unwrap_or(value).to_string(),
+    }
+}
+
 /// The candidate that `name` is most likely a slip for, if any is close.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     // Case and separators are the commonest slips, so they cost nothing.

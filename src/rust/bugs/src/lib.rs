@@ -15,6 +15,7 @@ mod sweep;
 pub mod syntax;
 pub mod text;
 
+pub use law::Family;
 pub use model::{Explanation, Model, Options};
 pub use network::{Role, Variable};
 pub use plan::Rule;

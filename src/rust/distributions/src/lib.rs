@@ -1,14 +1,11 @@
-//! Densities, CDFs, quantiles, draws and special functions.
+//! Special functions, draws, linear algebra, and the algorithms that distributions are made of.
 
 pub mod draw;
-mod family;
 pub mod linalg;
 pub mod multivariate;
 pub mod special;
 mod tail;
-mod univariate;
+pub mod univariate;
 pub mod vector;
 
-pub use family::Family;
 pub use tail::Tail;
-pub use univariate::InvalidParameter;

@@ -21,7 +21,7 @@ impl Tail {
     }
 
     /// Turns a log probability of this tail into that of the `wanted` one.
-    pub(crate) fn convert(self, log_probability: f64, wanted: Self) -> f64 {
+    pub fn convert(self, log_probability: f64, wanted: Self) -> f64 {
         // Rounding can lift a probability just above one. `f64::min` would hide a NaN.
         let log_probability = log_probability.clamp(f64::NEG_INFINITY, 0.0);
         if self == wanted {
@@ -32,7 +32,7 @@ impl Tail {
     }
 
     /// The factor that mirrors this tail of a symmetric distribution onto the lower one.
-    pub(crate) fn sign(self) -> f64 {
+    pub fn sign(self) -> f64 {
         match self {
             Self::Lower => 1.0,
             Self::Upper => -1.0,

@@ -1,6 +1,7 @@
 //! Exposes the distributions, so that the tests can hold them against R's own.
 
-use distributions::{Family, Tail};
+use bugs::Family;
+use distributions::Tail;
 use extendr_api::prelude::*;
 use mcmc::Failure;
 use mcmc::runner::generator;

@@ -1,6 +1,6 @@
 //! Constructors that fold what is known and simplify the rest.
 
-use super::{Binary, Graph, Id, Op, Routine, Scalar, Scratch, Unary};
+use super::{Binary, Graph, Id, Op, Routine, RoutineId, Scalar, Scratch, Unary};
 
 impl Graph {
     /// The operand of `scalar`, if it is a node of this operation.
@@ -179,18 +179,20 @@ impl Graph {
         self.intern(Op::Select, &[&[index, first.into()], options].concat())
     }
 
-    pub fn call(&mut self, routine: Routine, arguments: &[Scalar]) -> Vec<Scalar> {
+    pub fn call(&mut self, routine: impl Routine + PartialEq, arguments: &[Scalar]) -> Vec<Scalar> {
+        let (outputs, routine) = (routine.outputs(arguments), self.enter_routine(routine));
         let call = self.call_node(routine, arguments);
-        (0..routine.outputs(arguments))
+        (0..outputs)
             .map(|position| self.output(call, position))
             .collect()
     }
 
-    fn call_node(&mut self, routine: Routine, arguments: &[Scalar]) -> Scalar {
+    fn call_node(&mut self, routine: RoutineId, arguments: &[Scalar]) -> Scalar {
         let call = self.intern(Op::Call(routine), arguments);
         if let Some(id) = call.node().filter(|id| !self.folded.contains_key(id))
             && let Some(values) = Scalar::values(arguments)
         {
+            let routine = self.routine(routine);
             let mut results = vec![0.0; routine.outputs(arguments)];
             routine.apply(&values, &mut results, &mut Scratch::default());
             self.folded.insert(id, results);
@@ -205,15 +207,18 @@ impl Graph {
         }
     }
 
-    /// The routine, its arguments and the position of the result that `scalar` is.
-    pub fn call_behind(&self, scalar: Scalar) -> Option<(Routine, &[Scalar], usize)> {
+    /// If `scalar` is a result of this routine, the call's arguments and the result's position.
+    pub fn call_behind(
+        &self,
+        routine: &(impl Routine + PartialEq),
+        scalar: Scalar,
+    ) -> Option<(&[Scalar], usize)> {
         let (Op::Output, &[call, position]) = self.view(scalar)? else {
             return None;
         };
-        let (Op::Call(routine), arguments) = self.view(call)? else {
-            return None;
-        };
-        Some((routine, arguments, position.number() as usize))
+        let (op, arguments) = self.view(call)?;
+        (op == Op::Call(self.find_routine(routine)?))
+            .then_some((arguments, position.number() as usize))
     }
 
     /// The node `id` with other operands, simplified afresh.

@@ -107,6 +107,7 @@ impl Evaluator {
                 option_number(at(0), at(1), operands.len() - 2).map_or(f64::NAN, |i| at(i + 2))
             }
             Op::Call(routine) => {
+                let routine = graph.routine(routine);
                 let arguments: Vec<f64> = (0..operands.len()).map(at).collect();
                 let mut results = vec![0.0; routine.outputs(operands)];
                 routine.apply(&arguments, &mut results, &mut self.scratch);

@@ -1,6 +1,6 @@
 //! What is known of an expression's values before the run, by interval arithmetic.
 
-use super::{Binary, Graph, Op, Routine, Scalar, Unary, times};
+use super::{Binary, Graph, Op, Scalar, Unary, times};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -50,7 +50,12 @@ impl Facts {
         }
     }
 
-    fn within(self, a: f64, b: f64) -> Self {
+    /// The facts of a real function of this value, of which nothing else is known.
+    pub fn unbounded(self) -> Self {
+        self.whole(false).within(-INFINITY, INFINITY)
+    }
+
+    pub fn within(self, a: f64, b: f64) -> Self {
         if a.is_nan() || b.is_nan() {
             return Self {
                 lower: -INFINITY,
@@ -65,7 +70,7 @@ impl Facts {
         }
     }
 
-    fn whole(self, integer: bool) -> Self {
+    pub fn whole(self, integer: bool) -> Self {
         Self {
             integer,
             continuous: self.continuous && !integer,
@@ -182,23 +187,7 @@ impl Graph {
                     ..options
                 }
             }
-            Op::Call(routine) => {
-                let any = all(0).whole(false).within(-INFINITY, INFINITY);
-                match routine {
-                    Routine::Sort => all(0),
-                    Routine::Rank | Routine::Order => {
-                        any.whole(true).within(1.0, operands.len() as f64)
-                    }
-                    Routine::SeriesDraw => any.whole(true).within(0.0, INFINITY),
-                    Routine::Cdf(_) => any.within(0.0, 1.0),
-                    Routine::Draw(law) => Facts {
-                        continuous: true,
-                        ..any
-                    }
-                    .whole(law.is_discrete()),
-                    _ => any,
-                }
-            }
+            Op::Call(routine) => self.routine(routine).facts(all(0), operands.len()),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Operations on one or two numbers, with their derivatives.
 
-use crate::law::stream;
+use super::stream;
 use distributions::{draw, special};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

@@ -1,8 +1,9 @@
 //! The expression graph: equal expressions are one node, and operands precede their users.
 
-use super::{Binary, Facts, Routine, Unary};
+use super::{Binary, Facts, Routine, RoutineId, Unary};
 use crate::index::Index;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// A node's position in its [`Graph`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -86,7 +87,7 @@ pub enum Op {
     /// `[index, first, options...]`: the option numbered `index`, counting from `first`.
     Select,
     /// The routine's arguments. Its results are read through [`Op::Output`].
-    Call(Routine),
+    Call(RoutineId),
     /// `[call, position]`
     Output,
 }
@@ -108,6 +109,7 @@ pub struct Graph {
     nodes: Vec<Node>,
     operands: Vec<Scalar>,
     index: Index,
+    pub(super) routines: Vec<Arc<dyn Routine>>,
     pub(super) spare_terms: Vec<(Id, f64)>,
     /// The results of calls whose arguments are all known.
     pub(super) folded: FxHashMap<Id, Vec<f64>>,

@@ -3,7 +3,7 @@ use rand::RngExt;
 
 /// Nodes of which some are the first to use an operand, and many share their latest one.
 fn grow(graph: &mut Graph, variables: &[Scalar]) -> Vec<Scalar> {
-    let (mut rng, mut pool) = (crate::law::stream(1.0, 0.0), variables.to_vec());
+    let (mut rng, mut pool) = (crate::algebra::stream(1.0, 0.0), variables.to_vec());
     for _ in 0..5000 {
         let reach = [variables.len(), pool.len()][rng.random_range(0..2)];
         let [a, b] = [0; 2].map(|_| pool[rng.random_range(0..reach)]);

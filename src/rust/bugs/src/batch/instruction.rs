@@ -1,7 +1,8 @@
 //! The instruction set. An instruction's operands always lie at lower addresses than its result.
 
-use crate::algebra::{Binary, Routine, Unary};
+use crate::algebra::{Binary, Routine, Smoothness, Unary};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub type Address = u32;
 
@@ -52,7 +53,7 @@ pub struct Reduction {
 }
 
 pub struct Call {
-    pub routine: Routine,
+    pub routine: Arc<dyn Routine>,
     pub arguments: Box<[Address]>,
     pub active: Box<[bool]>,
     pub outputs: usize,
@@ -166,6 +167,15 @@ impl Program {
     /// Roughly how many arithmetic operations the body takes.
     pub fn cost(&self) -> f64 {
         self.cost
+    }
+
+    /// Whether some of its gradient comes from finite differences.
+    pub fn is_differenced(&self) -> bool {
+        let tiled = self.tiles.iter().flat_map(|tile| &tile.instructions);
+        self.body.iter().chain(tiled).any(|instruction| {
+            matches!(instruction, Instruction::Call { call, .. }
+                if call.routine.smoothness() == Smoothness::Differenced)
+        })
     }
 
     /// The state slots that the program reads.

@@ -4,7 +4,7 @@ use super::forward::{add_weighted, for_pairs, gather, specialise};
 use super::instruction::{Column, Instruction, Operand, Reduction, Rows, Source, Weights};
 use super::machine::Workspace;
 use super::sums::{sum_of_pairs, weighted_sum};
-use crate::algebra::{Binary, Unary, option_number};
+use crate::algebra::{Binary, PullBack, Unary, option_number};
 use distributions::vector;
 
 /// A branch that has no weight passes nothing back, even where its slope is infinite.
@@ -181,14 +181,21 @@ pub(super) fn run(
                     call.arguments.len(),
                     to as usize..to as usize + call.outputs,
                 );
-                let results = (&memory[outputs.clone()], &adjoints[outputs]);
-                if results.1.iter().all(|&adjoint| adjoint == 0.0) {
+                let (out, weights) = (&memory[outputs.clone()], &adjoints[outputs]);
+                if weights.iter().all(|&adjoint| adjoint == 0.0) {
                     continue;
                 }
                 let (arguments, slopes) = (&mut work.first[..count], &mut work.second[..count]);
                 gather(memory, &call.arguments, arguments);
-                call.routine
-                    .pull_back(arguments, results, &call.active, slopes, &mut work.scratch);
+                slopes.fill(0.0);
+                call.routine.pull_back(PullBack {
+                    x: arguments,
+                    out,
+                    weights,
+                    wanted: &call.active,
+                    slopes,
+                    scratch: &mut work.scratch,
+                });
                 scatter(slopes, &call.arguments, adjoints);
             }
             Instruction::Gather { active: false, .. } => {}

@@ -297,12 +297,13 @@ impl Scheduler<'_> {
         let is_active =
             |(operand, &at): (&Scalar, &Address)| operand.node().is_some() && self.is_active(at);
         let active = operands.iter().zip(&arguments).map(is_active).collect();
+        let routine = self.graph.routine(routine);
         let outputs = routine.outputs(operands);
         let to = self.reserve(outputs);
         self.addresses[id.index()] = to;
         self.program.widest = self.program.widest.max(operands.len());
         let call = Box::new(Call {
-            routine,
+            routine: routine.clone(),
             arguments,
             active,
             outputs,

@@ -1,5 +1,6 @@
 use super::{Machine, Program};
-use crate::algebra::{Binary, Evaluator, Facts, Graph, Id, Routine, Scalar, Sum, Unary};
+use crate::algebra::routines::{Eliminate, Interpolate, MatrixExp, Ordering};
+use crate::algebra::{Binary, Evaluator, Facts, Graph, Id, Scalar, Sum, Unary};
 use mcmc::{Differentiable, Generator, Target};
 use rand::RngExt;
 
@@ -101,7 +102,10 @@ fn variables(rng: &mut Generator, graph: &mut Graph, count: usize) -> (Vec<Id>, 
 #[test]
 fn random_programs_have_the_right_values_and_gradients() {
     for seed in 0..60 {
-        let (mut rng, mut graph) = (crate::law::stream(1.0, f64::from(seed)), Graph::default());
+        let (mut rng, mut graph) = (
+            crate::algebra::stream(1.0, f64::from(seed)),
+            Graph::default(),
+        );
         let (ids, state) = variables(&mut rng, &mut graph, 45);
         let output = random_layers(&mut rng, &mut graph, &ids);
         check(&graph, &ids[..rng.random_range(1..=45)], &state, output);
@@ -111,7 +115,10 @@ fn random_programs_have_the_right_values_and_gradients() {
 #[test]
 fn tiles_of_any_width_add_up_to_the_density() {
     for seed in 0..60 {
-        let (mut rng, mut graph) = (crate::law::stream(4.0, f64::from(seed)), Graph::default());
+        let (mut rng, mut graph) = (
+            crate::algebra::stream(4.0, f64::from(seed)),
+            Graph::default(),
+        );
         let (ids, state) = variables(&mut rng, &mut graph, 45);
         let output = random_layers(&mut rng, &mut graph, &ids);
         let mut terms = Sum::of(0.0);
@@ -143,7 +150,7 @@ fn weighted_rows(rng: &mut Generator, graph: &mut Graph, ids: &[Id], rows: usize
 #[test]
 fn a_long_density_needs_no_more_working_memory_than_a_shorter_one() {
     let memories = [9_000, 27_000].map(|rows| {
-        let (mut rng, mut graph) = (crate::law::stream(5.0, 0.0), Graph::default());
+        let (mut rng, mut graph) = (crate::algebra::stream(5.0, 0.0), Graph::default());
         let (ids, state) = variables(&mut rng, &mut graph, 30);
         let terms = weighted_rows(&mut rng, &mut graph, &ids, rows);
         let output = terms.clone().finish(&mut graph);
@@ -156,7 +163,7 @@ fn a_long_density_needs_no_more_working_memory_than_a_shorter_one() {
 
 #[test]
 fn rows_that_reduce_to_statistics_are_not_tiled() {
-    let (mut rng, mut graph) = (crate::law::stream(6.0, 0.0), Graph::default());
+    let (mut rng, mut graph) = (crate::algebra::stream(6.0, 0.0), Graph::default());
     let (ids, mut terms) = (variables(&mut rng, &mut graph, 2).0, Sum::default());
     for _ in 0..10_000 {
         let residual = graph.shift(rng.random_range(1.0..2.0), ids[0].into());
@@ -168,7 +175,7 @@ fn rows_that_reduce_to_statistics_are_not_tiled() {
 
 #[test]
 fn pulling_back_weighs_each_output() {
-    let (mut rng, mut graph) = (crate::law::stream(7.0, 0.0), Graph::default());
+    let (mut rng, mut graph) = (crate::algebra::stream(7.0, 0.0), Graph::default());
     let (ids, state) = variables(&mut rng, &mut graph, 2);
     let product = graph.multiply(ids[0].into(), ids[1].into());
     let program = Program::new(&graph, &ids, &[product, ids[0].into(), product]);
@@ -180,7 +187,7 @@ fn pulling_back_weighs_each_output() {
 
 #[test]
 fn matrix_routines_have_the_right_gradients() {
-    let (mut rng, mut graph) = (crate::law::stream(2.0, 0.0), Graph::default());
+    let (mut rng, mut graph) = (crate::algebra::stream(2.0, 0.0), Graph::default());
     let (ids, state) = variables(&mut rng, &mut graph, 25);
     let mut entry =
         |i: usize, j: usize| graph.shift(if i == j { 6.0 } else { 0.0 }, ids[i + 5 * j].into());
@@ -193,15 +200,18 @@ fn matrix_routines_have_the_right_gradients() {
         .map(|at| general[at])
         .collect();
     let small: Vec<Scalar> = ids[..9].iter().map(|&id| id.into()).collect();
-    for (routine, arguments) in [
-        (Routine::Inverse, &general),
-        (Routine::Inverse, &symmetric),
-        (Routine::LogDeterminant, &symmetric),
-        (Routine::Eliminate, &packed),
-        (Routine::MatrixExp, &small),
-        (Routine::Sort, &small),
+    let mut knots = vec![graph.scale(0.1, ids[0].into())];
+    knots.extend([-3.0, 0.5, 3.0].map(Scalar::known));
+    knots.extend(&small[1..4]);
+    for results in [
+        graph.inverse(&general),
+        graph.inverse(&symmetric),
+        vec![graph.log_determinant(&symmetric)],
+        graph.call(Eliminate, &packed),
+        graph.call(MatrixExp, &small),
+        graph.call(Ordering::Sort, &small),
+        graph.call(Interpolate, &knots),
     ] {
-        let results = graph.call(routine, arguments);
         let output = weighted_sum(&mut rng, &mut graph, &results);
         check(&graph, &ids, &state, output);
     }
@@ -209,7 +219,7 @@ fn matrix_routines_have_the_right_gradients() {
 
 #[test]
 fn an_infinite_operand_spoils_only_the_rows_that_use_it() {
-    let (mut rng, mut graph) = (crate::law::stream(3.0, 0.0), Graph::default());
+    let (mut rng, mut graph) = (crate::algebra::stream(3.0, 0.0), Graph::default());
     let (ids, mut state) = variables(&mut rng, &mut graph, 2);
     let rows: Vec<Scalar> = (0..20)
         .map(|row| {

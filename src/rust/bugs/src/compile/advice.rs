@@ -1,7 +1,7 @@
 //! What to write instead of a name from R, Stan or another BUGS.
 
 use super::function_table::look_up;
-use crate::law::Law;
+use crate::law;
 
 pub fn for_variable(name: &str) -> Option<&'static str> {
     Some(match name {
@@ -39,7 +39,7 @@ pub fn for_function(name: &str) -> Option<String> {
             let name = name
                 .strip_prefix(['d', 'r'])
                 .map(|stem| format!("d{stem}"))?;
-            Law::from_name(&name)?;
+            law::named(&name)?;
             return Some(format!(
                 "To give a node a distribution, write `x ~ {name}(...)`."
             ));
@@ -75,7 +75,7 @@ pub fn for_distribution(name: &str) -> Option<String> {
         }
         stem => {
             let name = format!("d{stem}");
-            return Law::from_name(&name).map(|_| format!("Write `{name}`."));
+            return law::named(&name).map(|_| format!("Write `{name}`."));
         }
     };
     Some(format!("Write {instead}."))

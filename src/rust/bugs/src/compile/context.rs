@@ -2,7 +2,8 @@
 
 use super::Compiler;
 use super::resolve::{Access, Kind, Node};
-use super::value::{format_number, whole_number};
+use super::value::whole_number;
+use crate::diagnostic::format_number;
 use crate::diagnostic::{Diagnostic, Span};
 
 const MOST_DATA_SHOWN: usize = 4;

@@ -2,9 +2,9 @@
 
 use super::Compiled;
 use crate::algebra::Evaluator;
+use crate::algebra::stream;
 use crate::data::{Array, Data};
 use crate::diagnostic::Diagnostic;
-use crate::law::stream;
 use crate::network::Role;
 
 pub fn simulate(block: &Compiled, seed: u64) -> Result<Data, Diagnostic> {

@@ -7,7 +7,7 @@ use super::value::{describe_shape, same_shape, squeezed, without_ones};
 use super::{Compiler, Instance, NO_OWNER, Progress, advice};
 use crate::algebra::Scalar;
 use crate::diagnostic::{Diagnostic, Span, nearest};
-use crate::law::Law;
+use crate::law::{Form, Shape};
 use crate::network::Role;
 
 type Outcome<T> = Result<T, Diagnostic>;
@@ -327,18 +327,29 @@ impl Compiler<'_> {
     fn shape_on_right(&mut self, relation: &Relation) -> Outcome<Vec<usize>> {
         let (node, law) = match &relation.definition {
             Definition::Logical(node) => (node, None),
-            Definition::Stochastic(stochastic)
-                if stochastic.law.is_scalar() && !stochastic.is_elementwise =>
-            {
-                return Ok(vec![1]);
+            Definition::Stochastic(stochastic) if stochastic.is_elementwise => {
+                (&stochastic.arguments[0], None)
             }
-            Definition::Stochastic(stochastic) => (&stochastic.arguments[0], Some(stochastic.law)),
+            Definition::Stochastic(stochastic) => {
+                let (law, forms) = (stochastic.law, stochastic.law.parameters.iter());
+                let mut arguments = stochastic.arguments.iter().zip(forms.map(|own| own.form));
+                match arguments.find(|argument| argument.1 != Form::Single) {
+                    Some((node, form)) if !law.is_scalar() => (node, Some((law, form))),
+                    _ => return Ok(vec![1]),
+                }
+            }
         };
-        let dims = without_ones(&self.settle(|compiler| compiler.shape_of(node))?);
-        Ok(if law == Some(Law::ScaledWishart) {
-            vec![dims[0]; 2]
+        let dims = if law.is_some_and(|law| law.1 == Form::Order) {
+            let order = self.settle(|compiler| compiler.fixed_number(node, "The order"))?;
+            vec![order.max(1) as usize]
         } else {
-            dims
+            without_ones(&self.settle(|compiler| compiler.shape_of(node))?)
+        };
+        Ok(match law {
+            Some((law, form)) if law.shape == Shape::Matrix && form != Form::Matrix => {
+                vec![dims[0]; 2]
+            }
+            _ => dims,
         })
     }
 

@@ -1,10 +1,11 @@
 //! Evaluates relations, each after those that it needs, and finds cycles.
 
 use super::resolve::{Definition, Relation};
-use super::value::{Value, describe_shape, format_number, same_shape};
+use super::value::{Value, describe_shape, same_shape};
 use super::{Attempt, Compiler, Halt, Progress};
 use crate::algebra::Scalar;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::format_number;
 use crate::network::Role;
 
 const LONGEST_CYCLE_SHOWN: usize = 12;

@@ -3,11 +3,12 @@
 use super::function_table::Elementwise;
 use super::functions::mismatch;
 use super::resolve::Node;
-use super::value::{Value, format_number, same_shape};
+use super::value::{Value, same_shape};
 use super::{Attempt, Compiler};
-use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary};
+use crate::algebra::{Binary, Graph, Scalar, Sum, Unary};
 use crate::diagnostic::Diagnostic;
-use distributions::Family;
+use crate::diagnostic::format_number;
+use crate::law::routines::OfFamily;
 
 fn truth(graph: &mut Graph, x: Scalar) -> Scalar {
     let facts = graph.facts(x);
@@ -97,17 +98,16 @@ pub fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
         {
             Scalar::NAN
         }
-        Elementwise::LogDensity(family) => graph.call(Routine::LogDensity(family), x)[0],
+        Elementwise::LogDensity(family) => graph.call(OfFamily::LogDensity(family), x)[0],
         Elementwise::Density(family) => {
-            let log = graph.call(Routine::LogDensity(family), x)[0];
+            let log = graph.call(OfFamily::LogDensity(family), x)[0];
             graph.unary(Unary::Exp, log)
         }
-        Elementwise::Routine(Routine::Cdf(Family::Normal)) => {
-            let (residual, root) = (graph.minus(x[0], x[1]), graph.unary(Unary::Sqrt, x[2]));
-            let standard = graph.multiply(residual, root);
-            graph.unary(Unary::Phi, standard)
-        }
-        Elementwise::Routine(routine) => graph.call(routine, x)[0],
+        Elementwise::Cdf(family) => match family.law.hints.cdf {
+            Some(closed) => closed(graph, x[0], &x[1..]),
+            None => graph.call(OfFamily::Cdf(family), x)[0],
+        },
+        Elementwise::Quantile(family) => graph.call(OfFamily::Quantile(family), x)[0],
     }
 }
 

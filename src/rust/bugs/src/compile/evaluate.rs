@@ -3,10 +3,11 @@
 use super::function_table::{Elementwise, Function, MULTIPLY};
 use super::limits::{MAX_DEPTH, past_limit};
 use super::resolve::{Kind, Node};
-use super::value::{Value, describe_shape, format_number, whole_number};
+use super::value::{Value, describe_shape, whole_number};
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::{Binary, LONGEST_INLINED, Scalar};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::format_number;
 
 impl Compiler<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Attempt<Value> {

@@ -1,8 +1,8 @@
 //! The names of the language's functions, and how many arguments each takes.
 
-use crate::algebra::{Binary, Routine, Unary};
-use crate::law::Law;
-use distributions::Family;
+use crate::algebra::routines::Ordering;
+use crate::algebra::{Binary, Unary};
+use crate::law::{self, Family, Law, Numerics};
 
 /// A function of scalars, applied element by element to arrays.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,16 @@ pub enum Elementwise {
     Step,
     Density(Family),
     LogDensity(Family),
-    Routine(Routine),
+    Cdf(Family),
+    Quantile(Family),
+}
+
+/// A function of one square matrix.
+#[derive(Clone, Copy, PartialEq)]
+pub enum OfMatrix {
+    Exp,
+    Inverse,
+    LogDeterminant,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -45,10 +54,10 @@ pub enum Function {
     Interval,
     Length,
     LogDensity(Law),
-    Matrix(Routine),
+    Matrix(OfMatrix),
     MatrixProduct,
     Mean,
-    Ordering(Routine),
+    Ordering(Ordering),
     Product,
     Range,
     /// WinBUGS's `rank(v, s)`: how many of `v` are at most `v[s]`.
@@ -101,11 +110,11 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("inprod", Function::InnerProduct, 2),
     ("inprod2", Function::InnerProduct, 2),
     ("interp.lin", Function::Interpolate, 3),
-    ("inverse", Function::Matrix(Routine::Inverse), 1),
+    ("inverse", Function::Matrix(OfMatrix::Inverse), 1),
     ("iprobit", unary(Unary::Phi), 1),
     ("length", Function::Length, 1),
     ("log", unary(Unary::Log), 1),
-    ("logdet", Function::Matrix(Routine::LogDeterminant), 1),
+    ("logdet", Function::Matrix(OfMatrix::LogDeterminant), 1),
     (
         "logfact",
         Function::Elementwise(Elementwise::LogFactorial),
@@ -115,9 +124,9 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("logit", Function::Elementwise(Elementwise::Logit), 1),
     ("max", Function::Extreme(Binary::Max), 0),
     ("mean", Function::Mean, 1),
-    ("mexp", Function::Matrix(Routine::MatrixExp), 1),
+    ("mexp", Function::Matrix(OfMatrix::Exp), 1),
     ("min", Function::Extreme(Binary::Min), 0),
-    ("order", Function::Ordering(Routine::Order), 1),
+    ("order", Function::Ordering(Ordering::Order), 1),
     ("phi", unary(Unary::Phi), 1),
     (
         "pow",
@@ -126,7 +135,7 @@ const TABLE: &[(&str, Function, usize)] = &[
     ),
     ("probit", unary(Unary::Probit), 1),
     ("prod", Function::Product, 0),
-    ("rank", Function::Ordering(Routine::Rank), 1),
+    ("rank", Function::Ordering(Ordering::Rank), 1),
     ("rank", Function::RankOf, 2),
     ("ranked", Function::Ranked, 2),
     ("rep", Function::Repeat, 2),
@@ -134,7 +143,7 @@ const TABLE: &[(&str, Function, usize)] = &[
     ("sd", Function::Sd, 1),
     ("sin", unary(Unary::Sin), 1),
     ("sinh", unary(Unary::Sinh), 1),
-    ("sort", Function::Ordering(Routine::Sort), 1),
+    ("sort", Function::Ordering(Ordering::Sort), 1),
     ("sqrt", unary(Unary::Sqrt), 1),
     ("step", Function::Elementwise(Elementwise::Step), 1),
     ("sum", Function::Sum, 0),
@@ -156,6 +165,14 @@ pub fn function_names() -> impl Iterator<Item = &'static str> {
     TABLE.iter().map(|entry| entry.0)
 }
 
+/// What an observable function computes where it is not observed.
+pub fn function_of(law: Law) -> Option<Function> {
+    match law.numerics {
+        Numerics::Function(name, _) => Some(look_up(name, law.parameters.len())?.0),
+        Numerics::Univariate(_) | Numerics::Draw(_) => None,
+    }
+}
+
 /// The function of this name, and its number of arguments; zero means one or more.
 /// Of two with one name, it is the one that takes as many as are `given`.
 pub fn look_up(name: &str, given: usize) -> Option<(Function, usize)> {
@@ -164,19 +181,19 @@ pub fn look_up(name: &str, given: usize) -> Option<(Function, usize)> {
         return Some((function, arguments));
     }
     if let Some(stem) = name.strip_prefix("logdensity.") {
-        let law = Law::from_name(&format!("d{stem}")).filter(|&law| law != Law::Sum)?;
-        return Some((Function::LogDensity(law), 1 + law.parameter_names().len()));
+        let law = law::named(&format!("d{stem}")).filter(|law| !law.is_total())?;
+        return Some((Function::LogDensity(law), 1 + law.parameters.len()));
     }
     let (prefix, stem) = name.split_at_checked(1)?;
     let family = Family::from_name(&format!("d{stem}"))?;
     let function = match prefix {
         "d" => Elementwise::Density(family),
-        "p" => Elementwise::Routine(Routine::Cdf(family)),
-        "q" => Elementwise::Routine(Routine::Quantile(family)),
+        "p" => Elementwise::Cdf(family),
+        "q" => Elementwise::Quantile(family),
         _ => return None,
     };
     Some((
         Function::Elementwise(function),
-        1 + family.parameter_names().len(),
+        1 + family.law.parameters.len(),
     ))
 }

@@ -1,13 +1,15 @@
 //! Calls of functions, and what those of whole arrays compute.
 
 use super::elementwise::apply;
-use super::function_table::{Elementwise, Function, MULTIPLY};
+use super::function_table::{Elementwise, Function, MULTIPLY, OfMatrix, function_of};
 use super::limits::{MAX_CELLS, past_limit};
 use super::resolve::Node;
-use super::value::{Value, describe_shape, format_number, same_shape};
+use super::value::{Value, describe_shape, same_shape};
 use super::{Attempt, Compiler, Halt};
-use crate::algebra::{Binary, Graph, Routine, Scalar, Sum, Unary};
+use crate::algebra::routines::{Interpolate, MatrixExp, Ordering};
+use crate::algebra::{Binary, Graph, Scalar, Sum, Unary};
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::format_number;
 use crate::law::Law;
 use crate::network::{Statement, add_log_density};
 
@@ -143,7 +145,7 @@ impl Compiler<'_> {
             Function::Combine => return Ok(Value::vector(all())),
             Function::MatrixProduct => return self.matrix_product(first, last),
             Function::Repeat => return self.repeat(first, &nodes[1]),
-            Function::Matrix(routine) => return self.matrix_function(routine, &nodes[0], first),
+            Function::Matrix(function) => return self.matrix_function(function, &nodes[0], first),
             Function::Transpose => return self.transpose(&nodes[0], first),
             Function::RankOf | Function::Ranked => self.by_rank(function, first, &nodes[1])?,
             Function::Sum => graph.total(&all()),
@@ -197,7 +199,7 @@ impl Compiler<'_> {
                 let message = "The points of `interp.lin` must be in increasing order.";
                 return Err(Diagnostic::new(message).at(nodes[1].span).into());
             }
-            _ => graph.call(Routine::Interpolate, &all())[0],
+            _ => graph.call(Interpolate, &all())[0],
         };
         Ok(Value::Scalar(scalar))
     }
@@ -210,7 +212,7 @@ impl Compiler<'_> {
         }
         let (graph, at) = (&mut self.graph, number as usize - 1);
         if function == Function::Ranked {
-            return Ok(graph.call(Routine::Sort, items)[at]);
+            return Ok(graph.call(Ordering::Sort, items)[at]);
         }
         let is_at_most = |&item: &Scalar| graph.binary(Binary::LessOrEqual, item, items[at]);
         let marks: Vec<Scalar> = items.iter().map(is_at_most).collect();
@@ -219,7 +221,7 @@ impl Compiler<'_> {
 
     fn log_density(&mut self, law: Law, x: &Node, nodes: &[Node]) -> Attempt<Value> {
         let (value, mut parameters) = (self.evaluate(x)?, Vec::new());
-        if let Law::Univariate(family) = law {
+        if let Some(family) = law.family() {
             let mut arguments = self.evaluate_all(nodes)?;
             parameters.extend(arguments.iter().flat_map(|each| each.items().first()));
             if parameters.len() == nodes.len() {
@@ -232,12 +234,8 @@ impl Compiler<'_> {
         if !same_shape(&dims, value.dims()) {
             return Err(self.wrong_shape(x, "The value", &describe_shape(&dims), &value));
         }
-        if law.is_observable_function() {
-            let graph = &mut self.graph;
-            let result = match law {
-                Law::Interval => interval_number(graph, parameters[0], &parameters[1..]),
-                _ => apply(graph, Elementwise::RoundDigits, &parameters),
-            };
+        if let Some(function) = function_of(law) {
+            let (result, graph) = (self.call(function, nodes)?.items()[0], &mut self.graph);
             let agrees = apply(graph, Elementwise::Equals, &[value.items()[0], result]);
             return Ok(Value::Scalar(graph.log(agrees)));
         }
@@ -290,7 +288,7 @@ impl Compiler<'_> {
         let state = self.scalar(&nodes[0], "The state of `dmstate`")?;
         let time = Value::Scalar(self.scalar(&nodes[1], "The time of `dmstate`")?);
         let scaled = self.elementwise(MULTIPLY, &[time, arguments[2].clone()])?;
-        let chances = self.matrix_function(Routine::MatrixExp, &nodes[2], &scaled)?;
+        let chances = self.matrix_function(OfMatrix::Exp, &nodes[2], &scaled)?;
         let columns = chances.items().chunks(chances.dims()[0]);
         let row: Vec<Scalar> = columns
             .map(|column| self.graph.select(state, 1.0, column))
@@ -346,19 +344,24 @@ impl Compiler<'_> {
         })
     }
 
-    fn matrix_function(&mut self, routine: Routine, node: &Node, matrix: &Value) -> Attempt<Value> {
+    fn matrix_function(
+        &mut self,
+        function: OfMatrix,
+        node: &Node,
+        matrix: &Value,
+    ) -> Attempt<Value> {
         if matrix.square_order().is_none_or(|order| order == 0) {
             return Err(self.wrong_shape(node, "The argument", "a square matrix", matrix));
         }
         // Dense algebra on known numbers is far quicker, value for value, than the rest of compiling.
         self.spend(matrix.items().len() * matrix.dims()[0] / 16)?;
-        let items = match routine {
-            Routine::Inverse => self.graph.inverse(matrix.items()),
-            Routine::LogDeterminant => vec![self.graph.log_determinant(matrix.items())],
-            _ => self.graph.call(routine, matrix.items()),
+        let items = match function {
+            OfMatrix::Inverse => self.graph.inverse(matrix.items()),
+            OfMatrix::LogDeterminant => vec![self.graph.log_determinant(matrix.items())],
+            OfMatrix::Exp => self.graph.call(MatrixExp, matrix.items()),
         };
         if items[0] == Scalar::NAN {
-            let problem = if routine == Routine::LogDeterminant {
+            let problem = if function == OfMatrix::LogDeterminant {
                 "not positive definite"
             } else {
                 "singular or not finite"

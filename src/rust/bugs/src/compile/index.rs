@@ -3,11 +3,11 @@
 use super::function_table::Function;
 use super::limits::{MAX_CELLS, past_limit};
 use super::resolve::{Access, Kind, Node};
-use super::value::{Value, describe_shape, format_number, squeezed, whole_number, without_ones};
+use super::value::{Value, describe_shape, squeezed, whole_number, without_ones};
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::Scalar;
 use crate::diagnostic::Diagnostic;
-use crate::law::Law;
+use crate::diagnostic::format_number;
 
 /// The indices that an access gives in one dimension, counting from one.
 pub(super) struct Axis {
@@ -424,7 +424,10 @@ impl Compiler<'_> {
                 compiler.declare(access.variable, Some(access.span))?;
                 Ok(compiler.axes(access, None)?.iter().map(Axis::len).collect())
             }
-            Kind::Call(Elementwise(_) | ElementSum | LogDensity(Law::Univariate(_)), operands) => {
+            Kind::Call(Elementwise(_) | ElementSum, operands) => {
+                compiler.widest_shape(operands.iter())
+            }
+            Kind::Call(LogDensity(law), operands) if law.family().is_some() => {
                 compiler.widest_shape(operands.iter())
             }
             Kind::Sum(terms) => compiler.widest_shape(terms.iter().map(|term| &term.1)),

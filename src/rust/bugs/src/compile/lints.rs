@@ -6,9 +6,7 @@ use super::resolve::{Definition, Kind, Loop, Node, Relation};
 use crate::algebra::Binary::Equal;
 use crate::data::Data;
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::law::Law;
 use crate::network::{Network, Role};
-use distributions::Family;
 use std::collections::BTreeSet;
 
 const MOST_NAMES_SHOWN: usize = 12;
@@ -98,18 +96,19 @@ impl Compiler<'_> {
     }
 
     fn spread_as_precision(&self, relation: &Relation) -> Option<Diagnostic> {
-        use Family::{LogNormal, Normal, StudentT};
         let stochastic = relation.definition.stochastic()?;
-        let Law::Univariate(family @ (Normal | LogNormal | StudentT)) = stochastic.law else {
-            return None;
-        };
-        let (law, node) = (family.name(), &stochastic.arguments[1]);
+        stochastic
+            .law
+            .parameters
+            .get(1)
+            .filter(|second| second.is_precision())?;
+        let (law, node) = (stochastic.law.name(), &stochastic.arguments[1]);
         let warning = match (&stochastic.arguments[0].kind, &node.kind) {
             (_, Kind::Read(access)) => {
                 let name = &self.source.names[access.variable];
                 // A gamma prior, or a formula, shows that the author may know it for a precision.
                 let is_plain = |&at: &usize| match &self.source.relations[at].definition {
-                    Definition::Stochastic(prior) => prior.law != Law::Univariate(Family::Gamma),
+                    Definition::Stochastic(prior) => !prior.law.is_for_precisions(),
                     Definition::Logical(_) => false,
                 };
                 (names_a_spread(name) && self.source.definitions[access.variable].iter().all(is_plain))

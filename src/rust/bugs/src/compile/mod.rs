@@ -24,7 +24,6 @@ mod tests;
 mod validate;
 mod value;
 
-pub use value::format_number;
 pub(crate) use value::same_shape;
 
 use crate::algebra::{Graph, Scalar};
@@ -109,6 +108,8 @@ struct Compiler<'a> {
     memos: Vec<memo::Memo>,
     /// The matrix that last passed its check, which a loop is likely to use again.
     valid_matrix: Vec<Scalar>,
+    /// Room for the parameters that are being checked.
+    checked_numbers: Vec<f64>,
     /// The places in the text whose random matrices have been tried for symmetry.
     probed: FxHashSet<u32>,
     terms: Vec<(f64, Value)>,
@@ -185,6 +186,7 @@ fn compile_block(
         skips_transforms: program.is_prepared,
         memos: vec![memo::Memo::default(); source.memos],
         valid_matrix: Vec::new(),
+        checked_numbers: Vec::new(),
         probed: FxHashSet::default(),
         terms: Vec::new(),
         declaring: Vec::new(),

@@ -1,21 +1,17 @@
 //! Checks that observed values are possible, whichever sampler will later be chosen.
 
-use super::validate::matrix_problem;
-use super::value::format_number;
 use super::{Attempt, Compiler};
 use crate::algebra::{Scalar, Sum};
 use crate::diagnostic::Diagnostic;
-use crate::law::Law;
+use crate::diagnostic::format_number;
+use crate::law::{Domain, Law, Support};
 use crate::network::{Statement, add_log_density};
-use distributions::Family;
 
 /// Whether a value on the edge of the support has no usable density, whatever is still unknown.
 fn is_on_open_edge(statement: Statement, at: usize) -> bool {
     let (value, p) = (statement.values[at].number(), statement.parameters);
-    match statement.law {
-        Law::Dirichlet => value == 0.0 && ![Scalar::ZERO, Scalar::ONE].contains(&p[at]),
-        Law::Univariate(Family::Uniform | Family::Pareto) => false,
-        Law::Univariate(family) if !family.is_discrete() => {
+    match (statement.law.family(), statement.law.support) {
+        (Some(family), Support::Fixed(..)) if !statement.law.is_discrete() => {
             let typical: Vec<f64> = p.iter().map(|x| x.value().unwrap_or(1.5)).collect();
             !family.log_density(value, &typical).is_finite()
         }
@@ -30,10 +26,6 @@ fn unmet_condition(statement: Statement, at: usize, (least, most): (f64, f64)) -
         statement.values[at].number(),
         statement.parameters,
     );
-    let is_unrounded = || {
-        let scaled = value * 10f64.powf(p[1].number().round());
-        (scaled - scaled.round()).abs() > 1e-8 * scaled.abs().max(1.0)
-    };
     Some(match law {
         _ if value.is_infinite() => "only finite values".into(),
         _ if law.is_discrete() && value.fract() != 0.0 => "only whole numbers".into(),
@@ -42,23 +34,16 @@ fn unmet_condition(statement: Statement, at: usize, (least, most): (f64, f64)) -
         _ if (value == least || value == most) && is_on_open_edge(statement, at) => {
             "only values strictly inside its range".into()
         }
-        Law::Categorical if p[value as usize - 1] == Scalar::ZERO => "it no weight here".into(),
-        Law::Multinomial | Law::Sample | Law::Dirichlet if value > 0.0 && p[at] == Scalar::ZERO => {
-            "that cell no weight here".into()
-        }
-        Law::Round if is_unrounded() => {
-            format!("values rounded to {} digits", format_number(p[1].number()))
-        }
-        _ => return None,
+        _ => (law.hints.refusal)(value, at, p)?,
     })
 }
 
 fn advice(law: Law, value: f64, name: &str) -> String {
-    match law {
-        Law::Categorical | Law::OrderedLogit | Law::OrderedProbit if value == 0.0 => {
+    match (law.domain, law.support) {
+        (Domain::Labels, _) if value == 0.0 => {
             format!("Categories count from 1, so pass `{name} + 1`.")
         }
-        Law::Univariate(Family::Bernoulli) if value == 2.0 => {
+        (Domain::Counts, Support::Fixed(0.0, 1.0)) if value == 2.0 => {
             format!("If it is coded 1 and 2, pass `{name} - 1`. For counts, use `dbin(p, n)`.")
         }
         _ => "Correct the data, with NA for a missing value, or choose a distribution that can give it.".into(),
@@ -70,27 +55,8 @@ fn whole_value_problem(statement: Statement) -> Option<String> {
     if statement.law.is_scalar() {
         return None;
     }
-    let given = statement.values.iter().map(|value| value.number());
-    let values: Vec<f64> = given.filter(|value| !value.is_nan()).collect();
-    let (total, is_complete) = (
-        values.iter().sum::<f64>(),
-        values.len() == statement.values.len(),
-    );
-    let (wanted, slack) = match statement.law {
-        // Published proportions are rounded, often to two places.
-        Law::Dirichlet => (1.0, 0.005 * values.len().min(10) as f64),
-        Law::Multinomial | Law::Sample => (statement.parameters.last()?.value()?, 0.0),
-        law if law.is_wishart() && is_complete => return matrix_problem(values).map(String::from),
-        _ => return None,
-    };
-    let is_off = total > wanted + slack || (is_complete && total < wanted - slack);
-    is_off.then(|| {
-        format!(
-            "sums to {}, and not to {}",
-            format_number(total),
-            format_number(wanted)
-        )
-    })
+    let values: Vec<f64> = statement.values.iter().map(|x| x.number()).collect();
+    statement.law.domain.problem(&values, statement.parameters)
 }
 
 impl Compiler<'_> {
@@ -159,14 +125,9 @@ impl Compiler<'_> {
             "it probability zero at ({})",
             shown.collect::<Vec<_>>().join(", ")
         );
-        let help = if law == Law::Interval {
-            "A censored value must be NA in the data. For one that is not censored, the indicator is 0 up to and including the limit, and 1 above it."
-        } else {
-            "Those parameters follow from the data alone, so the data contradict the model."
-        };
         Err(self
             .impossible(variable, cell, law, &condition)
-            .help(help)
+            .help(law.hints.contradiction)
             .into())
     }
 
@@ -174,12 +135,7 @@ impl Compiler<'_> {
         let levels = self.tables[variable]
             .data
             .and_then(|array| array.levels.as_ref());
-        let Some(levels) = levels.filter(|_| {
-            !matches!(
-                law,
-                Law::Categorical | Law::OrderedLogit | Law::OrderedProbit
-            )
-        }) else {
+        let Some(levels) = levels.filter(|_| !matches!(law.domain, Domain::Labels)) else {
             return Ok(());
         };
         let (name, law) = (&self.source.names[variable], law.name());

@@ -5,7 +5,7 @@ use super::function_table::{Elementwise, Function, LINKS, function_names, look_u
 use super::limits::{MAX_INDICES, MAX_LOOP_DEPTH};
 use crate::algebra::Binary;
 use crate::diagnostic::{Diagnostic, Span, nearest};
-use crate::law::Law;
+use crate::law::{self, Law, catalogue};
 use crate::syntax::tree::{self, BoundsKind, Expr, ExprKind, Name, Operator, Statement};
 use rustc_hash::FxHashMap;
 
@@ -296,19 +296,22 @@ impl Resolver {
     ) -> Outcome<Stochastic> {
         // A step of a Markov process is a category, with a row of the transition matrix for weights.
         let is_transition = name.text == "dmstate";
-        let (law, parameters) = match Law::from_name(&name.text) {
+        let (law, parameters) = match law::named(&name.text) {
             Some(law) => (law, law.parameter_names()),
-            None if is_transition => (Law::Categorical, &["state", "time", "intensities"][..]),
+            None if is_transition => (
+                &catalogue::categorical::LAW,
+                vec!["state", "time", "intensities"],
+            ),
             None => {
                 return Err(unknown(
                     "distribution",
                     name,
-                    Law::names(),
+                    law::names(),
                     advice::for_distribution(&name.text),
                 ));
             }
         };
-        if arguments.len() != parameters.len() && (law != Law::Sum || arguments.is_empty()) {
+        if arguments.len() != parameters.len() && (!law.is_total() || arguments.is_empty()) {
             return Err(wrong_count(
                 name,
                 &plural(parameters.len(), "parameter"),
@@ -318,7 +321,7 @@ impl Resolver {
         }
         let bounds = match bounds {
             Some(bounds) if bounds.lower.is_some() || bounds.upper.is_some() => {
-                if !matches!(law, Law::Univariate(_)) {
+                if law.family().is_none() {
                     return Err(
                         Diagnostic::new(format!("`{}` cannot be bounded.", name.text))
                             .at(bounds.span),

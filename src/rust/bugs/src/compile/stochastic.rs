@@ -1,35 +1,16 @@
 //! Turns a stochastic relation into a factor, and its unobserved cells into latents.
 
 use super::define::Target;
-use super::function_table::{Elementwise, Function};
+use super::function_table::{Function, function_of};
 use super::index::Located;
 use super::resolve::{Kind, Node, Stochastic};
-use super::validate::is_size;
 use super::value::{Value, describe_shape, snapped};
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::{Binary, Facts, Scalar};
 use crate::diagnostic::Diagnostic;
-use crate::law::Law;
-use crate::network::{Latent, Role, Statement, support};
+use crate::law::{Cell, Form, Law, Shape};
+use crate::network::{Latent, Role, Statement};
 use crate::syntax::tree::BoundsKind;
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Form {
-    Single,
-    Vector,
-    Matrix,
-}
-
-/// The form of a law's parameter.
-pub(super) fn form(law: Law, position: usize) -> Form {
-    match (law, position) {
-        (Law::Univariate(_) | Law::Round, _) | (Law::MvT, 2) => Form::Single,
-        (Law::OrderedLogit | Law::OrderedProbit | Law::Interval, 0) => Form::Single,
-        (Law::Multinomial | Law::Sample | Law::Wishart | Law::ScaledWishart, 1) => Form::Single,
-        (Law::MvNormal | Law::MvNormalCovariance | Law::MvT, 1) | (Law::Wishart, 0) => Form::Matrix,
-        _ => Form::Vector,
-    }
-}
 
 /// A known total that differs from its observation only by rounding is that observation.
 fn settled_total(total: Scalar, observed: Scalar) -> Scalar {
@@ -49,35 +30,35 @@ impl Compiler<'_> {
         nodes: &[Node],
         flat: &mut Vec<Scalar>,
     ) -> Attempt<Vec<usize>> {
-        if law == Law::Sum {
+        if law.is_total() {
             flat.push(self.call(Function::Sum, nodes)?.items()[0]);
             return Ok(Vec::new());
         }
         let mut order = None;
         for (position, node) in nodes.iter().enumerate() {
-            let (mut value, form) = (self.evaluate(node)?, form(law, position));
-            if let (Value::Scalar(size), true) = (&mut value, is_size(law, position)) {
+            let (mut value, parameter) = (self.evaluate(node)?, &law.parameters[position]);
+            let form = parameter.form;
+            let is_array = matches!(form, Form::Vector | Form::Matrix);
+            if let (Value::Scalar(size), true) = (&mut value, parameter.range.is_size) {
                 *size = snapped(*size);
             }
             let own = match form {
-                Form::Single => matches!(value, Value::Scalar(_)).then_some(1),
+                Form::Single | Form::Order | Form::Terms => {
+                    matches!(value, Value::Scalar(_)).then_some(1)
+                }
                 Form::Vector => Some(value.items().len()),
                 Form::Matrix => value.square_order(),
             };
-            let wanted = order.filter(|_| form != Form::Single);
+            let wanted = order.filter(|_| is_array);
             if own.is_none_or(|own| own == 0 || wanted.is_some_and(|wanted| wanted != own)) {
                 let wanted = match (form, wanted) {
-                    (Form::Single, _) => "a single value".into(),
+                    (Form::Single | Form::Order | Form::Terms, _) => "a single value".into(),
                     (Form::Vector, None) => "a vector of one or more values".into(),
                     (Form::Matrix, None) => "a square matrix".into(),
                     (Form::Vector, Some(order)) => format!("a vector of {order}"),
                     (Form::Matrix, Some(order)) => format!("a {order} x {order} matrix"),
                 };
-                let role = format!(
-                    "The parameter `{}` of `{}`",
-                    law.parameter_names()[position],
-                    law.name()
-                );
+                let role = format!("The parameter `{}` of `{}`", parameter.name, law.name());
                 return Err(self.wrong_shape(node, &role, &wanted, &value));
             }
             if form == Form::Vector && !value.is_vector() {
@@ -92,16 +73,21 @@ impl Compiler<'_> {
                         .help("An index may be missing."),
                 );
             }
-            if form != Form::Single {
+            if is_array {
                 order = own;
             }
             self.check_parameter(law, position, node, value.items(), order.unwrap_or(1))?;
+            if form == Form::Order {
+                order = Some(value.items()[0].number() as usize);
+            }
             flat.extend_from_slice(value.items());
         }
-        Ok(match order {
-            Some(order) if !law.is_scalar() => vec![order; 1 + usize::from(law.is_wishart())],
-            _ => Vec::new(),
-        })
+        let rank = match law.shape {
+            Shape::Scalar => 0,
+            Shape::Vector => 1,
+            Shape::Matrix => 2,
+        };
+        Ok(vec![order.unwrap_or(1); rank])
     }
 
     pub(super) fn define_stochastic(
@@ -121,22 +107,19 @@ impl Compiler<'_> {
             }
             values.push(*value);
         }
-        if law == Law::Sum && values.len() > 1 {
-            return self.define_elementwise_sum(instance, target, &relation.arguments);
+        if law.is_total() && values.len() > 1 {
+            return self.define_elementwise_sum(instance, target, relation);
         }
-        if law.is_observable_function() && values.iter().all(|&value| value == Scalar::NAN) {
-            let function = match law {
-                Law::Interval => Function::Interval,
-                Law::Round => Function::Elementwise(Elementwise::RoundDigits),
-                _ => Function::Sum,
-            };
+        if values.iter().all(|&value| value == Scalar::NAN)
+            && let Some(function) = function_of(law)
+        {
             let value = self.call(function, &relation.arguments)?;
             return self.define_logical(target, &value);
         }
         parameters.clear();
         let dims = self.gather_parameters(law, &relation.arguments, &mut parameters)?;
         self.check_shape(target, &dims)?;
-        if law == Law::Sum {
+        if law.is_total() {
             parameters[0] = settled_total(parameters[0], values[0]);
         }
         let mut statement = Statement::unbounded(law, &[], &parameters);
@@ -229,9 +212,9 @@ impl Compiler<'_> {
         &mut self,
         instance: u32,
         target: &Target,
-        nodes: &[Node],
+        relation: &Stochastic,
     ) -> Attempt<()> {
-        let terms = self.evaluate_all(nodes)?;
+        let terms = self.evaluate_all(&relation.arguments)?;
         let totals = self.add_elementwise(&terms)?;
         self.check_shape(target, totals.dims())?;
         for (&cell, &total) in target.cells.iter().zip(totals.items()) {
@@ -244,7 +227,7 @@ impl Compiler<'_> {
             } else {
                 *role = Role::Observed;
                 let (values, parameters) = ([*value], [settled_total(total, *value)]);
-                let statement = Statement::unbounded(Law::Sum, &values, &parameters);
+                let statement = Statement::unbounded(relation.law, &values, &parameters);
                 self.check_observed(target.variable, &[cell], statement)?;
                 self.add_factor(instance, target.variable, &[cell], statement);
             }
@@ -287,7 +270,7 @@ impl Compiler<'_> {
         statement: Statement,
         values: &mut [Scalar],
     ) -> Attempt<()> {
-        let (law, order) = (statement.law, values.len().isqrt());
+        let (law, joint) = (statement.law, statement.law.joint());
         let missing = values.iter().filter(|&&value| value == Scalar::NAN).count();
         for (&cell, &value) in target.cells.iter().zip(&*values) {
             let role = if value == Scalar::NAN {
@@ -300,35 +283,25 @@ impl Compiler<'_> {
         if missing == 0 {
             return Ok(());
         }
-        if missing < values.len() && (law == Law::Dirichlet || law.is_wishart()) {
+        if missing < values.len() && joint.is_some() {
             let (name, law) = (&self.source.names[target.variable], law.name());
             return Err(Diagnostic::new(format!(
                 "`{name}` is partly observed, which `{law}` does not allow."
             ))
             .into());
         }
-        let (from, to) = support(&mut self.graph, law, statement.parameters);
+        let (from, to) = law.support(&mut self.graph, statement.parameters);
         let lower = self.graph.binary(Binary::Max, from, statement.lower);
         let upper = self.graph.binary(Binary::Min, to, statement.upper);
         let (least, most) = (self.graph.facts(lower).lower, self.graph.facts(upper).upper);
-        let free = statement
-            .parameters
-            .iter()
-            .filter(|&&shape| shape != Scalar::ZERO)
-            .count();
+        let cells = joint.map(|joint| (joint.cells)(values.len(), statement.parameters));
         for (at, &cell) in target.cells.iter().enumerate() {
-            let (row, column) = (at % order, at / order);
-            values[at] = match law {
+            values[at] = match cells.as_ref().map_or(Cell::FREE, |cells| cells[at]) {
                 _ if values[at] != Scalar::NAN => continue,
-                Law::Dirichlet if statement.parameters[at] == Scalar::ZERO => Scalar::ZERO,
-                Law::Dirichlet if free == 1 => Scalar::ONE,
-                _ if law.is_wishart() && row < column => values[column + row * order],
-                _ => {
-                    let least = if law.is_wishart() && row == column {
-                        0.0
-                    } else {
-                        least
-                    };
+                Cell::Known(value) => value.into(),
+                Cell::Mirror(other) => values[other],
+                Cell::Unknown(floor) => {
+                    let least = least.max(floor);
                     let facts = if law.is_discrete() {
                         Facts::discrete(least, most)
                     } else {
@@ -348,7 +321,7 @@ impl Compiler<'_> {
             };
             self.network.cells[target.variable][cell] = values[at];
         }
-        if law == Law::Dirichlet {
+        if joint.is_some_and(|joint| joint.sums_to_one) {
             self.graph.declare_simplex(values);
         }
         Ok(())

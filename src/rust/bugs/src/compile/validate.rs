@@ -1,66 +1,12 @@
 //! Checks known parameters and bounds, whichever sampler will later be chosen.
 
 use super::resolve::Node;
-use super::stochastic::{Form, form};
-use super::value::format_number;
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::{Evaluator, Scalar};
 use crate::diagnostic::Diagnostic;
-use crate::law::Law;
-use crate::network::{Latent, Statement, support};
-use distributions::{Family, linalg};
-
-/// What is wrong with a known matrix that must be a precision or a covariance.
-pub fn matrix_problem(mut entries: Vec<f64>) -> Option<&'static str> {
-    let n = entries.len().isqrt();
-    let scale = |i: usize, j: usize| (entries[i * (n + 1)] * entries[j * (n + 1)]).abs().sqrt();
-    let is_skew = |at: usize| {
-        (entries[at] - entries[at / n + at % n * n]).abs() > 1e-7 * scale(at % n, at / n)
-    };
-    if (0..n * n).any(is_skew) {
-        return Some("is not symmetric");
-    }
-    (!linalg::cholesky(&mut entries, n)).then_some("is not positive definite")
-}
-
-/// Whether this parameter counts trials or items.
-pub fn is_size(law: Law, position: usize) -> bool {
-    use Family::{BetaBinomial, Binomial, Hypergeometric};
-    matches!(
-        (law, position),
-        (
-            Law::Univariate(Binomial) | Law::Multinomial | Law::Sample,
-            1
-        ) | (Law::Univariate(BetaBinomial), 2)
-            | (Law::Univariate(Hypergeometric), 0..=2)
-    )
-}
-
-/// What each known element of a vector law's parameter must be, if it is not.
-fn unmet_requirement(law: Law, position: usize, value: f64, order: usize) -> Option<&'static str> {
-    let (requirement, holds) = match (law, position) {
-        (Law::Interval, _) => ("a number", !value.is_nan()),
-        (Law::Sample, 1) => (
-            "a whole number up to the number of weights",
-            value.fract() == 0.0 && (0.0..=order as f64).contains(&value),
-        ),
-        (Law::Multinomial, 1) => (
-            "a whole number, zero or more",
-            value >= 0.0 && value.fract() == 0.0,
-        ),
-        (Law::Categorical | Law::Dirichlet | Law::Multinomial | Law::Sample, 0)
-        | (Law::NormalMixture, 2) => ("finite and not negative", value >= 0.0 && value.is_finite()),
-        (Law::Wishart, 1) => (
-            "at least the matrix's order",
-            value > order as f64 - 1.0 && value.is_finite(),
-        ),
-        (Law::ScaledWishart, _) | (Law::MvT, 2) | (Law::NormalMixture, 1) => {
-            ("positive and finite", value > 0.0 && value.is_finite())
-        }
-        _ => ("finite", value.is_finite()),
-    };
-    (!holds).then_some(requirement)
-}
+use crate::diagnostic::format_number;
+use crate::law::{Family, Form, Law};
+use crate::network::{Latent, Statement};
 
 impl Compiler<'_> {
     fn invalid_parameter(
@@ -71,7 +17,7 @@ impl Compiler<'_> {
         requirement: &str,
         problem: &str,
     ) -> Halt {
-        let (parameter, subject) = (law.parameter_names()[position], self.describe(node));
+        let (parameter, subject) = (law.parameters[position].name, self.describe(node));
         let message = format!(
             "The parameter `{parameter}` of `{}` must be {requirement}, but {subject} {problem}.",
             law.name()
@@ -92,7 +38,11 @@ impl Compiler<'_> {
         items: &[Scalar],
         order: usize,
     ) -> Attempt<()> {
-        if is_size(law, position) && self.graph.facts(items[0]).continuous {
+        let (form, range) = (
+            law.parameters[position].form,
+            &law.parameters[position].range,
+        );
+        if range.is_size && self.graph.facts(items[0]).continuous {
             return Err(self.invalid_parameter(
                 law,
                 position,
@@ -101,10 +51,10 @@ impl Compiler<'_> {
                 "is continuous",
             ));
         }
-        if let Law::Univariate(_) = law {
+        if law.family().is_some() {
             return Ok(());
         }
-        if (law, position) == (Law::Sample, 1) && items[0].node().is_some() {
+        if range.is_fixed && items[0].node().is_some() {
             return Err(self.invalid_parameter(
                 law,
                 position,
@@ -114,44 +64,32 @@ impl Compiler<'_> {
             ));
         }
         for value in items.iter().filter_map(|item| item.value()) {
-            if let Some(requirement) = unmet_requirement(law, position, value, order) {
+            if !(range.holds)(value, order) {
                 let problem = format!(
                     "{} {}",
                     if items.len() == 1 { "is" } else { "holds" },
                     format_number(value)
                 );
-                return Err(self.invalid_parameter(law, position, node, requirement, &problem));
+                return Err(self.invalid_parameter(law, position, node, range.words, &problem));
             }
         }
         let Some(known) = Scalar::values(items) else {
-            if form(law, position) == Form::Matrix {
+            if form == Form::Matrix {
                 self.probe_symmetry(law, node, items);
             }
             return Ok(());
         };
-        let (requirement, problem) = match (law, position) {
-            _ if form(law, position) == Form::Matrix => {
-                if self.valid_matrix == items {
-                    return Ok(());
-                }
-                self.spend(items.len() * order / 16)?;
-                items.clone_into(&mut self.valid_matrix);
-                ("symmetric and positive definite", matrix_problem(known))
-            }
-            (Law::Interval | Law::OrderedLogit | Law::OrderedProbit, 1) => (
-                "in increasing order",
-                (!known.is_sorted()).then_some("is not"),
-            ),
-            (Law::Categorical | Law::Dirichlet | Law::Multinomial | Law::Sample, 0) => (
-                "positive somewhere",
-                known
-                    .iter()
-                    .all(|&weight| weight == 0.0)
-                    .then_some("is all zero"),
-            ),
-            _ => return Ok(()),
+        let Some((requirement, objection)) = range.whole else {
+            return Ok(());
         };
-        problem.map_or(Ok(()), |problem| {
+        if form == Form::Matrix {
+            if self.valid_matrix == items {
+                return Ok(());
+            }
+            self.spend(items.len() * order / 16)?;
+            items.clone_into(&mut self.valid_matrix);
+        }
+        objection(&known).map_or(Ok(()), |problem| {
             Err(self.invalid_parameter(law, position, node, requirement, problem))
         })
     }
@@ -210,18 +148,17 @@ impl Compiler<'_> {
         nodes: &[Node],
     ) -> Attempt<()> {
         // One is valid for any parameter, except where parameters constrain one another.
-        let (mut numbers, mut all_known) = ([1.0; 4], true);
-        for (number, parameter) in numbers.iter_mut().zip(parameters) {
-            *number = parameter.value().unwrap_or(1.0);
-            all_known &= parameter.node().is_none();
-        }
-        match family.check(&numbers[..parameters.len()]) {
-            Err(invalid)
-                if all_known || !matches!(family, Family::Uniform | Family::Hypergeometric) =>
-            {
+        let all_known = parameters
+            .iter()
+            .all(|parameter| parameter.node().is_none());
+        let numbers = &mut self.checked_numbers;
+        numbers.clear();
+        numbers.extend(parameters.iter().map(|own| own.value().unwrap_or(1.0)));
+        match family.check(numbers) {
+            Err(invalid) if all_known || !family.law.hints.has_tied_parameters => {
                 let problem = format!("is {}", format_number(numbers[invalid.index]));
                 Err(self.invalid_parameter(
-                    Law::Univariate(family),
+                    family.law,
                     invalid.index,
                     &nodes[invalid.index],
                     invalid.requirement,
@@ -234,7 +171,7 @@ impl Compiler<'_> {
 
     /// The least and greatest values that any state of the model allows.
     pub(super) fn value_range(&mut self, statement: Statement) -> (f64, f64) {
-        let (from, to) = support(&mut self.graph, statement.law, statement.parameters);
+        let (from, to) = statement.law.support(&mut self.graph, statement.parameters);
         let facts = |scalar| self.graph.facts(scalar);
         (
             facts(from).lower.max(facts(statement.lower).lower),
@@ -248,7 +185,7 @@ impl Compiler<'_> {
         nodes: &[Node],
     ) -> Attempt<()> {
         let law = statement.law;
-        if let Law::Univariate(family) = law {
+        if let Some(family) = law.family() {
             self.check_family(family, statement.parameters, nodes)?;
         }
         if statement.bounds.is_none() {

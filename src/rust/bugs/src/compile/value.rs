@@ -76,16 +76,6 @@ pub fn describe_shape(dims: &[usize]) -> String {
     }
 }
 
-/// A number as R would show it.
-pub fn format_number(value: f64) -> String {
-    match value.abs() {
-        size if size.is_nan() => "NaN".into(),
-        f64::INFINITY => if value > 0.0 { "Inf" } else { "-Inf" }.into(),
-        size if size != 0.0 && !(1e-5..1e15).contains(&size) => format!("{value:e}"),
-        _ => format!("{value:.14e}").parse().unwrap_or(value).to_string(),
-    }
-}
-
 /// A count that the user's arithmetic has left a hair off a whole number, put right.
 pub fn snapped(count: Scalar) -> Scalar {
     let value = count.number();

@@ -1,8 +1,8 @@
 //! How far apart two draws put each observation's distribution: the terms of Plummer's (2002) pD.
 
 use super::observations::Observation;
-use crate::algebra::{Graph, Scalar, Sum};
-use crate::law::{Law, stream};
+use crate::algebra::{Graph, Scalar, Sum, stream};
+use crate::law::Law;
 use crate::network::{Network, Statement, add_log_density};
 use crate::syntax::tree::BoundsKind;
 use mcmc::Generator;
@@ -104,7 +104,7 @@ impl Bounded<'_> {
         if x[0] < self.bounds.0 || x[0] > self.bounds.1 {
             return f64::NEG_INFINITY;
         }
-        if let Law::Univariate(family) = self.law {
+        if let Some(family) = self.law.family() {
             return family.log_density(x[0], self.parameters);
         }
         // The other densities exist only as expressions, which fold to a number.

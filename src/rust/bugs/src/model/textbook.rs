@@ -4,16 +4,8 @@
 //! Scripts for rjags see that in their iteration numbers. No draw depends on it.
 
 use crate::algebra::{Binary, Graph, Id, Op};
-use crate::law::Law;
+use crate::law::{Domain, Law, Support, Uses};
 use crate::network::{Latent, Network};
-use distributions::Family;
-
-/// A set of the ways in which a node enters its children's distributions.
-type Uses = u8;
-const LOCATION: Uses = 1;
-const SCALE: Uses = 2;
-const PROBABILITY: Uses = 4;
-const CENSORED: Uses = 8;
 
 /// The widest range of whole numbers that counts as finite.
 const WIDEST: f64 = 100.0;
@@ -21,68 +13,56 @@ const WIDEST: f64 = 100.0;
 /// `informs` says which factors bear on the posterior.
 pub fn is_textbook(graph: &Graph, network: &Network, informs: &[bool]) -> bool {
     // For each node, the uses that all of its paths to a child have in common.
-    let mut uses = vec![Uses::MAX; graph.len()];
+    let mut uses = vec![Uses::ALL; graph.len()];
     let mut roots = Vec::new();
     for (_, statement) in network.factors.iter().filter(|factor| informs[factor.0]) {
-        for (at, parent) in statement.parents().enumerate() {
+        let parameters = statement.law.flattened(statement.parameters.len());
+        let mut plain = parameters.filter(|_| statement.bounds.is_none());
+        for parent in statement.parents() {
+            let own = plain.next().map_or(Uses::NONE, |own| own.textbook);
             let Some(id) = parent.node() else { continue };
-            let is_parameter = at < statement.parameters.len() && statement.bounds.is_none();
-            let own = use_by_law(statement.law, at, statement.values.len());
-            uses[id.index()] &= if is_parameter { own } else { 0 };
+            uses[id.index()] = uses[id.index()].and(own);
             roots.push(id);
         }
     }
     for id in graph.under(roots).into_iter().rev() {
         for (at, operand) in graph.operands(id).iter().enumerate() {
             if let Some(input) = operand.node() {
-                uses[input.index()] &= uses[id.index()] & kept_by_operation(graph, id, at);
+                let kept = uses[id.index()].and(kept_by_operation(graph, id, at));
+                uses[input.index()] = uses[input.index()].and(kept);
             }
         }
     }
     let is_easy = |latent: &Latent| {
         let law = network.factors.list[latent.factor as usize].law;
         let range = latent.upper.number() - latent.lower.number();
-        let is_finite = law == Law::Categorical || (law.is_discrete() && range <= WIDEST);
-        let easy_uses = CENSORED | conjugate_uses(law, latent);
-        !informs[latent.factor as usize] || is_finite || uses[latent.node.index()] & easy_uses != 0
+        let is_finite =
+            matches!(law.domain, Domain::Labels) || (law.is_discrete() && range <= WIDEST);
+        let easy_uses = conjugate_uses(law, latent)
+            .or(Uses::CENSORED)
+            .and(uses[latent.node.index()]);
+        !informs[latent.factor as usize] || is_finite || easy_uses != Uses::NONE
     };
     network.latents.iter().all(is_easy)
 }
 
-fn use_by_law(law: Law, at: usize, size: usize) -> Uses {
-    use Family::*;
-    match (law, at) {
-        (Law::Univariate(Normal), 0) => LOCATION,
-        (Law::MvNormal, _) if at < size => LOCATION,
-        (Law::Univariate(Poisson | Exponential), 0)
-        | (Law::Univariate(Normal | LogNormal | Gamma | Weibull | DoubleExponential), 1)
-        | (Law::MvNormal, _) => SCALE,
-        (Law::Univariate(Bernoulli | Binomial | NegativeBinomial), 0)
-        | (Law::Categorical | Law::Multinomial, _) => PROBABILITY,
-        (Law::Interval, 0) => CENSORED,
-        _ => 0,
-    }
-}
-
 fn kept_by_operation(graph: &Graph, id: Id, at: usize) -> Uses {
+    let proportional = Uses::LOCATION.or(Uses::SCALE);
     match (graph.op(id), graph.operands(id)) {
-        (Op::Select, _) if at > 0 => LOCATION | SCALE | PROBABILITY,
-        (Op::Linear, [constant, _, _]) if constant.number() == 0.0 => LOCATION | SCALE,
-        (Op::Linear, _) => LOCATION,
-        (Op::Binary(Binary::Multiply), _) => LOCATION | SCALE,
-        (Op::Binary(Binary::Divide), _) if at == 0 => LOCATION | SCALE,
-        _ => 0,
+        (Op::Select, _) if at > 0 => proportional.or(Uses::PROBABILITY),
+        (Op::Linear, [constant, _, _]) if constant.number() == 0.0 => proportional,
+        (Op::Linear, _) => Uses::LOCATION,
+        (Op::Binary(Binary::Multiply), _) => proportional,
+        (Op::Binary(Binary::Divide), _) if at == 0 => proportional,
+        _ => Uses::NONE,
     }
 }
 
+/// A prior whose parameters set its support is conjugate only on the unit interval.
 fn conjugate_uses(prior: Law, latent: &Latent) -> Uses {
     let is_unit = (latent.lower.number(), latent.upper.number()) == (0.0, 1.0);
-    match prior {
-        Law::Univariate(Family::Normal) | Law::MvNormal => LOCATION,
-        Law::Univariate(Family::Exponential) => LOCATION | SCALE,
-        Law::Univariate(Family::Gamma | Family::ChiSquare) | Law::Wishart => SCALE,
-        Law::Univariate(Family::Beta) | Law::Dirichlet => PROBABILITY,
-        Law::Univariate(Family::Uniform) if is_unit => PROBABILITY,
-        _ => 0,
+    match prior.support {
+        Support::Varying(_) if !is_unit => Uses::NONE,
+        _ => prior.hints.textbook,
     }
 }

@@ -1,16 +1,12 @@
 //! A compiled model: its random variables, and the factors of their joint density.
 
 mod density;
-pub mod limits;
-mod multivariate;
-mod probability;
 
 pub use density::add_log_density;
-pub use probability::{add_log_interval, observed_interval, support};
 
 use crate::algebra::{Evaluator, Graph, Id, Scalar, Sum};
 use crate::diagnostic::Span;
-use crate::law::Law;
+use crate::law::{Constraint, Law};
 use crate::syntax::tree::BoundsKind;
 use mcmc::Generator;
 use rustc_hash::FxHashMap;
@@ -129,10 +125,20 @@ impl<'a> Statement<'a> {
         }
     }
 
+    /// For an observed `dinterval` or `dround`, the closed interval in which its first parameter lies.
+    pub fn observed_interval(&self, graph: &mut Graph) -> Option<(Scalar, Scalar)> {
+        match self.law.constraint()? {
+            Constraint::Interval(interval) => {
+                Some(interval(graph, self.values[0], self.parameters))
+            }
+            Constraint::Total => None,
+        }
+    }
+
     pub fn is_observed(&self) -> bool {
         let is_data = |value: &Scalar| value.node().is_none();
-        // A known value in a latent Dirichlet node is a structural zero.
-        if self.law == Law::Dirichlet {
+        // A known cell of a latent simplex or matrix is part of its structure.
+        if self.law.joint().is_some() {
             self.values.iter().all(is_data)
         } else {
             self.values.iter().any(is_data)

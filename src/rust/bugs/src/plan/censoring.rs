@@ -1,10 +1,9 @@
 //! A value known only to lie in an interval is integrated out, leaving the interval's probability.
 
 use crate::algebra::{Binary, Graph, Scalar, Sum};
-use crate::law::Law;
-use crate::network::{Network, Statement, add_log_interval, observed_interval};
+use crate::law::{Constraint, add_log_interval};
+use crate::network::{Network, Statement};
 use crate::syntax::tree::BoundsKind;
-use distributions::Family;
 use rustc_hash::FxHashMap;
 
 /// A latent that nothing depends on but its interval.
@@ -38,7 +37,7 @@ pub fn find(graph: &mut Graph, network: &Network, informs: &[bool]) -> Vec<Censo
     let mut is_parent = vec![false; graph.len()];
     let mut observers: FxHashMap<usize, Vec<usize>> = FxHashMap::default();
     for (position, statement) in network.factors.iter().filter(|factor| informs[factor.0]) {
-        let observed = matches!(statement.law, Law::Interval | Law::Round)
+        let observed = matches!(statement.law.constraint(), Some(Constraint::Interval(_)))
             .then(|| graph.slot(statement.parameters[0].node()?))
             .flatten();
         if let Some(slot) = observed {
@@ -51,14 +50,18 @@ pub fn find(graph: &mut Graph, network: &Network, informs: &[bool]) -> Vec<Censo
     let mut found = Vec::new();
     for (slot, latent) in network.latents.iter().enumerate() {
         let statement = network.statement_of(slot);
-        let has_cdf = matches!(statement.law, Law::Univariate(family) if family != Family::Flat);
+        let has_cdf = statement.law.is_proper && statement.law.family().is_some();
         if !informs[latent.factor as usize] || is_parent[latent.node.index()] || !has_cdf {
             continue;
         }
         let observers = observers.remove(&slot).unwrap_or_default();
         let (mut lower, mut upper) = (statement.lower, statement.upper);
         for &observer in &observers {
-            let (from, to) = observed_interval(graph, network.factors.get(observer));
+            let (from, to) = network
+                .factors
+                .get(observer)
+                .observed_interval(graph)
+                .expect("an observer has an interval");
             lower = graph.binary(Binary::Max, lower, from);
             upper = graph.binary(Binary::Min, upper, to);
         }

@@ -3,7 +3,7 @@
 use super::Fate;
 use super::problem::Problem;
 use crate::algebra::{Id, Scalar, Substitution, Sum, Unary};
-use crate::law::Law;
+
 use crate::network::Statement;
 
 /// Solves each `dsum`, and each latent multinomial's total, for one variable.
@@ -21,8 +21,8 @@ pub fn solve_totals(problem: &mut Problem, informs: &mut [bool]) -> Substitution
         let has_latents = values.iter().any(|value| value.node().is_some());
         let (total, target) = match law {
             _ if !informs[position] => continue,
-            Law::Sum => (parameters[0], values[0]),
-            Law::Multinomial | Law::Sample if has_latents => {
+            _ if law.is_total() => (parameters[0], values[0]),
+            _ if law.domain.sums_to_size() && has_latents => {
                 (problem.graph.total(values), parameters[values.len()])
             }
             _ => continue,
@@ -34,12 +34,12 @@ pub fn solve_totals(problem: &mut Problem, informs: &mut [bool]) -> Substitution
         // The likeliest cell is the one that can best absorb the others' moves.
         let weight = |id: Id| match values.iter().position(|&value| value == id.into()) {
             Some(at) => parameters[at].value().unwrap_or(f64::MIN_POSITIVE),
-            None if law == Law::Sum => 0.0,
+            None if law.is_total() => 0.0,
             None => -1.0,
         };
         if let Some((id, value)) = solve(problem, excess, weight) {
             solved.set(id, value);
-            informs[position] = law != Law::Sum;
+            informs[position] = !law.is_total();
         }
     }
     solved
@@ -62,7 +62,7 @@ fn solve(
     let suits = |&&(id, by): &&(Id, f64)| {
         graph
             .slot(id)
-            .is_some_and(|slot| !network.factor_of(slot).law.is_constrained_jointly())
+            .is_some_and(|slot| network.factor_of(slot).law.joint().is_none())
             && entangled.binary_search(&id).is_err()
             && (!facts(id).integer || (is_whole && by.abs() == 1.0))
     };
@@ -109,7 +109,7 @@ pub fn tighten_bounds(problem: &mut Problem) {
         let Some(slot) = variable.node().and_then(|id| graph.slot(id)) else {
             return true;
         };
-        if network.factor_of(slot).law.is_constrained_jointly() {
+        if network.factor_of(slot).law.joint().is_some() {
             return true;
         }
         let (unknown, edge) = (&mut unknowns[slot], -constant / by);

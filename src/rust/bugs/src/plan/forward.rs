@@ -1,11 +1,11 @@
 //! Nodes with no observed descendant are simulated from their parents, outside the Markov chain.
 
 use super::Fate;
-use super::problem::{Noise, Problem};
+use super::problem::Problem;
+use crate::algebra::Noise;
 use crate::diagnostic::Diagnostic;
-use crate::law::Law;
+
 use crate::syntax::tree::BoundsKind;
-use distributions::Family;
 
 /// Returns, for each factor, whether it bears on the posterior.
 pub fn simulate_uninformed(problem: &mut Problem) -> Result<Vec<bool>, Diagnostic> {
@@ -28,7 +28,7 @@ pub fn simulate_uninformed(problem: &mut Problem) -> Result<Vec<bool>, Diagnosti
         let is_open = [bounds.0, bounds.1]
             .iter()
             .any(|bound| bound.number().is_infinite());
-        if statement.law == Law::Univariate(Family::Flat) && is_open {
+        if !statement.law.is_proper && is_open {
             let name = network.factor_name(position);
             return Err(Diagnostic::new(format!("`{name}` has a flat prior and no data depend on it, so it has no posterior."))
                 .at(network.factors.list[position].span)

@@ -2,10 +2,10 @@
 
 use super::Fate;
 use super::problem::{Inverses, Problem, Unknown};
-use crate::algebra::{Evaluator, Graph};
-use crate::law::{Law, stream};
-use crate::network::{Network, Statement};
-use distributions::{Family, draw, special};
+use crate::algebra::{Evaluator, Graph, stream};
+use crate::law::Start;
+use crate::network::Network;
+use distributions::draw;
 use mcmc::Generator;
 
 /// A value on the edge of its support moves in to this point on the unconstrained scale.
@@ -81,13 +81,12 @@ pub fn guess(
                 1.0
             };
             let mut jitter = || spread * (2.0 * draw::uniform(rng) - 1.0);
-            tame(
-                statement,
-                &parameters,
-                (lower, upper),
-                &mut jitter,
-                &mut drawn,
-            );
+            (statement.law.start)(Start {
+                p: &parameters,
+                bounds: (lower, upper),
+                jitter: &mut jitter,
+                out: &mut drawn,
+            });
         }
         for (at, slot) in slots() {
             let Unknown {
@@ -106,75 +105,6 @@ pub fn guess(
                 .max(lower);
             }
         }
-    }
-}
-
-fn tame(
-    statement: Statement,
-    p: &[f64],
-    bounds: (f64, f64),
-    jitter: &mut impl FnMut() -> f64,
-    out: &mut [f64],
-) {
-    let size = out.len();
-    match statement.law {
-        Law::Dirichlet => {
-            for (share, &shape) in out.iter_mut().zip(p) {
-                *share = if shape == 0.0 {
-                    0.0
-                } else {
-                    shape.max(1.0) * jitter().exp()
-                };
-            }
-            let total: f64 = out.iter().sum();
-            out.iter_mut().for_each(|share| *share /= total);
-        }
-        Law::Wishart | Law::ScaledWishart => {
-            for (at, entry) in out.iter_mut().enumerate() {
-                *entry = if at % (size.isqrt() + 1) == 0 {
-                    jitter().exp()
-                } else {
-                    0.0
-                };
-            }
-        }
-        Law::MvNormal | Law::MvNormalCovariance | Law::MvT => {
-            for (at, value) in out.iter_mut().enumerate() {
-                let diagonal = p[size + at * (size + 1)];
-                let variance = if statement.law == Law::MvNormalCovariance {
-                    diagonal
-                } else {
-                    diagonal.recip()
-                };
-                *value = within(p[at], variance.sqrt(), bounds, jitter());
-            }
-        }
-        Law::Univariate(
-            Family::Normal | Family::StudentT | Family::Logistic | Family::DoubleExponential,
-        ) => {
-            out[0] = within(p[0], p[1].sqrt().recip(), bounds, jitter());
-        }
-        Law::Univariate(Family::LogNormal) => {
-            let log_bounds = (bounds.0.ln(), bounds.1.ln());
-            out[0] = within(p[0], p[1].sqrt().recip(), log_bounds, jitter()).exp();
-        }
-        _ => out.fill_with(|| within(0.0, 1.0, bounds, jitter())),
-    }
-}
-
-/// A value near `centre`, or else a little inside the nearer bound.
-fn within(centre: f64, scale: f64, (lower, upper): (f64, f64), jitter: f64) -> f64 {
-    let (centre, scale) = (
-        if centre.is_finite() { centre } else { 0.0 },
-        scale.min(1.0),
-    );
-    match upper - lower {
-        _ if lower < centre - scale && centre + scale < upper => {
-            centre + scale * jitter.clamp(-0.99, 0.99)
-        }
-        width if width <= 4.0 * scale => lower + width * special::ilogit(jitter),
-        _ if centre - lower <= upper - centre => lower + scale * jitter.exp(),
-        _ => upper - scale * jitter.exp(),
     }
 }
 

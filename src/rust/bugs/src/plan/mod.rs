@@ -21,7 +21,8 @@ pub mod steps;
 mod transform;
 mod whiten;
 
-pub use problem::{Inverses, Noise, Unknown};
+use crate::algebra::Noise;
+pub use problem::{Inverses, Unknown};
 pub use rule::{Fate, Rule};
 
 use crate::algebra::{Graph, Id, Substitution, Sum};

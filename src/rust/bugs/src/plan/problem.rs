@@ -1,10 +1,9 @@
 //! The posterior as the rules see it, and pass it on.
 
 use super::Fate;
-use crate::algebra::{Binary, Facts, Graph, Id, Routine, Scalar, Substitution, Sum, Unary};
-use crate::law::Law;
+use crate::algebra::{Facts, Graph, Id, Noise, Scalar, Substitution, Sum};
+use crate::law::{Law, NormalForm};
 use crate::network::Network;
-use distributions::Family;
 use rustc_hash::FxHashMap;
 
 /// What the planner knows of one latent. Both have the same slot.
@@ -98,6 +97,14 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// The randomness of the draw that recovers a slot.
+    pub fn noise(&self, slot: usize) -> Noise {
+        Noise {
+            key: self.key,
+            stream: slot,
+        }
+    }
+
     /// The slot of a scalar that is a variable.
     pub fn slot(&self, scalar: Scalar) -> Option<usize> {
         self.graph.slot(scalar.node()?)
@@ -120,18 +127,16 @@ impl<'a> Problem<'a> {
 
     /// Whether neighbouring values of a discrete slot are alike, as counts are and labels are not.
     pub fn is_ordered(&self, slot: usize) -> bool {
-        matches!(self.law(slot), Law::Univariate(_) | Law::Multinomial)
+        self.law(slot).domain.is_ordered()
     }
 
     /// Whether the prior of a slot is normal on the whole line, after any logarithm.
     pub fn has_normal_prior(&self, slot: usize) -> bool {
         let Unknown { lower, upper, .. } = self.unknowns[slot];
-        let least = match self.law(slot) {
-            Law::Univariate(Family::Normal | Family::Flat)
-            | Law::MvNormal
-            | Law::MvNormalCovariance => f64::NEG_INFINITY,
-            Law::Univariate(Family::LogNormal) => 0.0,
-            _ => return false,
+        let least = match self.law(slot).hints.normal {
+            Some(NormalForm::Plain) => f64::NEG_INFINITY,
+            Some(NormalForm::Log) => 0.0,
+            None => return false,
         };
         lower == least && upper == f64::INFINITY && self.network.factor_of(slot).bounds.is_none()
     }
@@ -139,11 +144,7 @@ impl<'a> Problem<'a> {
     /// The parameters of a normal prior other than its mean.
     pub fn spread(&self, slot: usize) -> &'a [Scalar] {
         let statement = self.network.statement_of(slot);
-        let means = if let Law::Univariate(_) = statement.law {
-            1
-        } else {
-            statement.values.len()
-        };
+        let means = statement.values.len();
         statement.parameters.get(means..).unwrap_or_default()
     }
 
@@ -176,79 +177,5 @@ impl<'a> Problem<'a> {
         self.potential.terms.retain(|_| marks.next() != Some(&true));
         self.potential.append(gained);
         self.potential.flatten(self.graph);
-    }
-}
-
-/// The randomness of one draw: the sweep's key, and a stream that no other draw has.
-#[derive(Clone, Copy)]
-pub struct Noise {
-    pub key: Id,
-    pub stream: usize,
-}
-
-impl Noise {
-    /// An unknown's stream is its slot; those of replicated data lie beyond any slot.
-    pub const FIRST_REPLICATE: usize = 1 << 31;
-
-    pub fn normal(self, graph: &mut Graph) -> Scalar {
-        graph.binary(
-            Binary::NormalNoise,
-            self.key.into(),
-            (self.stream as f64).into(),
-        )
-    }
-
-    pub fn uniform(self, graph: &mut Graph) -> Scalar {
-        graph.binary(
-            Binary::UniformNoise,
-            self.key.into(),
-            (self.stream as f64).into(),
-        )
-    }
-
-    /// A draw of `size` values from a law.
-    pub fn draw(
-        self,
-        graph: &mut Graph,
-        law: Law,
-        parameters: &[Scalar],
-        size: usize,
-    ) -> Vec<Scalar> {
-        self.draw_between(
-            graph,
-            law,
-            parameters,
-            size,
-            (Scalar::NEG_INFINITY, Scalar::INFINITY),
-        )
-    }
-
-    pub fn draw_between(
-        self,
-        graph: &mut Graph,
-        law: Law,
-        parameters: &[Scalar],
-        size: usize,
-        (lower, upper): (Scalar, Scalar),
-    ) -> Vec<Scalar> {
-        let is_unbounded = (lower, upper) == (Scalar::NEG_INFINITY, Scalar::INFINITY);
-        match (law, parameters) {
-            // The commonest draw is spelled out, so that it runs in batches.
-            (Law::Univariate(Family::Normal), &[mean, precision]) if is_unbounded => {
-                let (root, noise) = (graph.unary(Unary::Sqrt, precision), self.normal(graph));
-                let deviation = graph.divide(noise, root);
-                vec![graph.plus(mean, deviation)]
-            }
-            _ => {
-                let head = [
-                    self.key.into(),
-                    (self.stream as f64).into(),
-                    (size as f64).into(),
-                    lower,
-                    upper,
-                ];
-                graph.call(Routine::Draw(law), &[&head, parameters].concat())
-            }
-        }
     }
 }

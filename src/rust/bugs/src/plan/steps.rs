@@ -2,9 +2,10 @@
 
 use super::discrete::{Table, table_budget, table_cost};
 use super::groups::Groups;
-use super::problem::{Noise, Problem};
+use super::problem::Problem;
 use super::{Fate, Rule};
-use crate::algebra::{Graph, Id, Op, Routine, Scalar, Sum, Unary, Users};
+use crate::algebra::Noise;
+use crate::algebra::{Graph, Id, Op, Scalar, Smoothness, Sum, Unary, Users};
 use crate::batch::Program;
 
 use mcmc::block::Shape;
@@ -164,7 +165,7 @@ pub(super) fn survey_ignoring(
             || match graph.op(id) {
                 Op::Unary(op) => op.is_stepped() && !harmless.contains(&op),
                 Op::Binary(op) => op.is_comparison(),
-                Op::Call(routine) => matches!(routine, Routine::Rank | Routine::Order),
+                Op::Call(routine) => graph.routine(routine).smoothness() == Smoothness::Stepped,
                 _ => false,
             };
         if let (Op::Select, Some(index)) = (graph.op(id), graph.operands(id)[0].node()) {

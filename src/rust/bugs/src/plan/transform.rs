@@ -2,9 +2,8 @@
 
 use super::Fate;
 use super::problem::Problem;
-use crate::algebra::{Facts, Routine, Scalar, Sum, Unary, packed_index};
-use crate::law::Law;
-use crate::network::support;
+use crate::algebra::{Facts, Scalar, Sum, Unary};
+use crate::law::{Chart, Joint};
 
 pub fn unconstrain(problem: &mut Problem) {
     let (network, mut jacobian) = (problem.network, Sum::default());
@@ -12,13 +11,10 @@ pub fn unconstrain(problem: &mut Problem) {
         let statement = network.statement_of(slot);
         let is_first =
             slot == 0 || network.latents[slot - 1].factor != network.latents[slot].factor;
-        match statement.law {
-            Law::Dirichlet if is_first => simplex(problem, statement.values, &mut jacobian),
-            law if law.is_wishart() && is_first => {
-                positive_definite(problem, statement.values, &mut jacobian)
-            }
-            law if law.is_constrained_jointly() => {}
-            _ => {
+        match statement.law.joint() {
+            Some(joint) if is_first => jointly(problem, joint, statement.values, &mut jacobian),
+            Some(_) => {}
+            None => {
                 let mut own = Sum::default();
                 interval(problem, slot, &mut own);
                 jacobian.append(&own);
@@ -75,7 +71,7 @@ fn interval(problem: &mut Problem, slot: usize, jacobian: &mut Sum) {
         Scalar::from(latent.node),
         problem.network.statement_of(slot),
     );
-    let (from, to) = support(problem.graph, statement.law, statement.parameters);
+    let (from, to) = statement.law.support(problem.graph, statement.parameters);
     let sides = [
         (
             1.0,
@@ -145,76 +141,36 @@ fn interval(problem: &mut Problem, slot: usize, jacobian: &mut Sum) {
     problem.change(x, value);
 }
 
-/// Log ratios to the last member.
-fn simplex(problem: &mut Problem, values: &[Scalar], jacobian: &mut Sum) {
-    let members: Vec<(usize, Scalar)> = values
-        .iter()
-        .filter_map(|&x| Some((problem.slot(x)?, x)))
-        .collect();
-    let (last_slot, last) = members[members.len() - 1];
-    let mut logs = Vec::new();
-    for &(slot, x) in &members[..members.len() - 1] {
-        let [own, base] = [x, last].map(|member| problem.graph.log(member));
-        let inverse = problem.graph.minus(own, base);
-        logs.push(problem.coordinate(slot, inverse));
+/// Takes up the change of variables that the law's domain writes.
+fn jointly(problem: &mut Problem, joint: &Joint, values: &[Scalar], jacobian: &mut Sum) {
+    let mut chart = Chart::new(problem.graph, jacobian);
+    (joint.unconstrain)(&mut chart, values);
+    let Chart {
+        coordinates,
+        values,
+        shortcuts,
+        ..
+    } = chart;
+    for (node, inverse) in coordinates {
+        let slot = problem
+            .graph
+            .slot(node)
+            .expect("a coordinate is a variable");
+        problem.unknowns[slot].node = node;
+        problem.unconstraining.push((slot, inverse));
     }
-    logs.push(Scalar::ZERO);
-    problem.unknowns[last_slot].fate = Fate::Remainder;
-    let total = problem.graph.log_sum_exp(&logs);
-    for (&(_, x), log) in members.iter().zip(logs) {
-        let log = problem.graph.minus(log, total);
-        jacobian.add(problem.graph, 1.0, log);
-        let share = problem.graph.unary(Unary::Exp, log);
-        problem.change(x, share);
-    }
-}
-
-/// `L D L'` with a unit triangle `L`, whose entries do not depend on the matrix's overall scale.
-fn positive_definite(problem: &mut Problem, values: &[Scalar], jacobian: &mut Sum) {
-    let order = values.len().isqrt();
-    let cells: Vec<(usize, usize)> = (0..order)
-        .flat_map(|j| (j..order).map(move |i| (i, j)))
-        .collect();
-    let packed: Vec<Scalar> = cells.iter().map(|&(i, j)| values[i + j * order]).collect();
-    let factors = problem.graph.call(Routine::Eliminate, &packed);
-    let (mut free, mut log_determinant) = (Vec::new(), Sum::default());
-    for ((&(i, j), &x), &factor) in cells.iter().zip(&packed).zip(&factors) {
-        let inverse = if i == j {
-            problem.graph.log(factor)
-        } else {
-            factor
-        };
-        let own = problem
-            .slot(x)
-            .map_or(x, |slot| problem.coordinate(slot, inverse));
-        if i == j {
-            jacobian.add(problem.graph, (order - j) as f64, own);
-            log_determinant.add(problem.graph, 1.0, own);
+    for (old, new) in values {
+        if let Some(slot) = problem
+            .slot(old)
+            .filter(|&slot| old == problem.unknowns[slot].node.into())
+        {
+            problem.unknowns[slot].fate = Fate::Remainder;
         }
-        free.push(own);
+        problem.change(old, new);
     }
-    let unit = |i: usize, j: usize| {
-        if i == j {
-            Scalar::ONE
-        } else {
-            free[packed_index(order, i, j)]
+    for (old, new) in shortcuts {
+        if let Some(id) = old.node() {
+            problem.changes.set(id, new);
         }
-    };
-    for (&(i, j), &x) in cells.iter().zip(&packed) {
-        let (graph, mut entry) = (&mut *problem.graph, Sum::default());
-        for k in 0..=j {
-            let pivot = graph.unary(Unary::Exp, free[packed_index(order, k, k)]);
-            let scaled = graph.multiply(pivot, unit(j, k));
-            entry.add_product(graph, 1.0, unit(i, k), scaled);
-        }
-        let entry = entry.finish(graph);
-        problem.change(x, entry);
-    }
-    let (old, new) = (
-        problem.graph.log_determinant(values),
-        log_determinant.finish(problem.graph),
-    );
-    if let Some(id) = old.node() {
-        problem.changes.set(id, new);
     }
 }

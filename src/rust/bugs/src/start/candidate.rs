@@ -1,12 +1,12 @@
 //! Guesses at a start, and the one that lies a safe way from ordinary values.
 
 use crate::algebra::{Evaluator, Id};
-use crate::law::Law;
+
 use crate::model::Model;
-use crate::network::Statement;
+
 use crate::plan::Fate;
 use crate::plan::guess::{Style, guess, invert};
-use distributions::Family;
+
 use distributions::draw::standard_normal;
 use mcmc::Generator;
 
@@ -30,16 +30,6 @@ pub(super) struct Guesser<'a> {
     evaluator: Evaluator,
     /// The nodes under the potential, operands first.
     nodes: Vec<Id>,
-}
-
-/// Whether draws from this prior may be absurd: effects in the thousands, or precisions of 1e-300.
-fn is_wild(prior: Statement) -> bool {
-    use Family::{DoubleExponential, Gamma, LogNormal, Logistic, Normal, StudentT};
-    match prior.law {
-        Law::Univariate(DoubleExponential | LogNormal | Logistic | Normal | StudentT) => true,
-        Law::Univariate(Gamma) => prior.parameters[0].value().is_none_or(|shape| shape < 0.5),
-        law => matches!(law, Law::MvNormal | Law::MvNormalCovariance | Law::MvT),
-    }
 }
 
 impl<'a> Guesser<'a> {
@@ -89,7 +79,8 @@ impl<'a> Guesser<'a> {
     /// Draws from the priors that say something of scale, and keeps the rest of `tame`.
     pub fn with_prior_scales(&mut self, tame: &Candidate, rng: &mut Generator) -> Candidate {
         let kept = self.given.iter().enumerate().map(|(slot, &given)| {
-            if is_wild(self.model.network.statement_of(slot)) {
+            let prior = self.model.network.statement_of(slot);
+            if (prior.law.hints.is_wild)(prior.parameters) {
                 tame.values[slot]
             } else {
                 given

@@ -2,8 +2,8 @@
 
 use super::Candidate;
 use crate::algebra::{Evaluator, Graph, Scalar, Sum};
-use crate::compile::format_number;
 use crate::diagnostic::Diagnostic;
+use crate::diagnostic::format_number;
 use crate::model::Model;
 use crate::network::{Network, Statement, add_log_density};
 use crate::plan::Fate;

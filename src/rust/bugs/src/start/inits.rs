@@ -1,9 +1,10 @@
 //! Checks the user's starting values, and files them by slot.
 
-use crate::compile::{format_number, same_shape};
+use crate::compile::same_shape;
 use crate::data::Data;
+use crate::diagnostic::format_number;
 use crate::diagnostic::{Diagnostic, nearest};
-use crate::law::Law;
+use crate::law::Domain;
 use crate::model::Model;
 use crate::network::{Role, Variable};
 
@@ -115,8 +116,7 @@ fn check_whole_nodes(model: &Model, given: &[f64]) -> Result<(), Diagnostic> {
     for slot in (1..latents.len()).filter(|&slot| latents[slot].factor == latents[slot - 1].factor)
     {
         let factor = model.network.factor_of(slot);
-        let is_tied =
-            factor.law.is_wishart() || matches!(factor.law, Law::Dirichlet | Law::Multinomial);
+        let is_tied = matches!(factor.law.domain, Domain::Joint(_) | Domain::Composition);
         if is_tied && given[slot].is_nan() != given[slot - 1].is_nan() {
             let name = model.network.factor_name(latents[slot].factor as usize);
             return Err(

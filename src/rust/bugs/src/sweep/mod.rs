@@ -10,9 +10,9 @@ mod stand_ins;
 mod update;
 
 use crate::algebra::Evaluator;
+use crate::algebra::stream;
 use crate::batch::Machine;
 use crate::data::{Array, Data};
-use crate::law::stream;
 use crate::model::Model;
 use crate::network::Role;
 use crate::start;

@@ -2,76 +2,23 @@
 
 use super::tree::{Expr, ExprKind, Name, Operator};
 use crate::diagnostic::Diagnostic;
+use crate::law::Scale::{InverseMatrix, InverseSquare, Reciprocal, Same};
+use crate::law::{self, Parameter, Scale};
 
 pub struct Argument {
     pub name: Option<Name>,
     pub value: Expr,
 }
 
-/// How a named argument gives the BUGS parameter.
-#[derive(Clone, Copy)]
-enum Scale {
-    Same,
-    Reciprocal,
-    InverseSquare,
-    InverseMatrix,
-}
-use Scale::{InverseMatrix, InverseSquare, Reciprocal, Same};
-
-/// An argument's name, its position in BUGS, and its scale.
-type Parameter = (&'static str, usize, Scale);
-
-fn parameters(distribution: &str) -> &'static [Parameter] {
-    match distribution {
-        "dnorm" => &[
-            ("mean", 0, Same),
-            ("tau", 1, Same),
-            ("sd", 1, InverseSquare),
-            ("var", 1, Reciprocal),
-        ],
-        "dlnorm" => &[
-            ("meanlog", 0, Same),
-            ("taulog", 1, Same),
-            ("sdlog", 1, InverseSquare),
-            ("varlog", 1, Reciprocal),
-        ],
-        "dt" => &[
-            ("mu", 0, Same),
-            ("tau", 1, Same),
-            ("sigma", 1, InverseSquare),
-            ("sigma2", 1, Reciprocal),
-            ("df", 2, Same),
-        ],
-        "dlogis" | "ddexp" => &[
-            ("location", 0, Same),
-            ("rate", 1, Same),
-            ("scale", 1, Reciprocal),
-        ],
-        "dgamma" => &[
-            ("shape", 0, Same),
-            ("rate", 1, Same),
-            ("scale", 1, Reciprocal),
-        ],
-        "dexp" => &[("rate", 0, Same), ("scale", 0, Reciprocal)],
-        "dweib" => &[("shape", 0, Same), ("lambda", 1, Same)],
-        "dbeta" => &[("shape1", 0, Same), ("shape2", 1, Same)],
-        "dunif" => &[("min", 0, Same), ("max", 1, Same)],
-        "dchisq" | "dchisqr" => &[("df", 0, Same)],
-        "dpois" => &[("lambda", 0, Same)],
-        "dbern" | "dcat" => &[("prob", 0, Same)],
-        "dbin" | "dbinom" | "dnegbin" | "dnbinom" | "dmulti" | "dmultinom" => {
-            &[("prob", 0, Same), ("size", 1, Same)]
-        }
-        "ddirch" | "ddirich" => &[("alpha", 0, Same)],
-        "dmnorm" => &[
-            ("mean", 0, Same),
-            ("prec", 1, Same),
-            ("cov", 1, InverseMatrix),
-        ],
-        "dwish" => &[("R", 0, Same), ("S", 0, InverseMatrix), ("df", 1, Same)],
-        "dinterval" => &[("t", 0, Same), ("c", 1, Same)],
-        _ => &[],
-    }
+/// Each name that a law's arguments may have, with its position in BUGS and its scale.
+fn parameters(distribution: &str) -> Vec<(&'static str, usize, Scale)> {
+    let parameters = law::named(distribution).map_or(&[][..], |law| law.parameters);
+    let names = |(at, own): (usize, &'static Parameter)| {
+        own.named
+            .iter()
+            .map(move |&(name, scale)| (name, at, scale))
+    };
+    parameters.iter().enumerate().flat_map(names).collect()
 }
 
 /// Puts named arguments in their places, and the others in the places that are left.

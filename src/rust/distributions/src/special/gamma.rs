@@ -126,7 +126,7 @@ pub fn ln_choose(n: f64, k: f64) -> f64 {
 }
 
 /// ln(mean^x e^-mean / Γ(x + 1)), for real x > -1.
-pub(crate) fn ln_poisson_kernel(x: f64, mean: f64) -> f64 {
+pub fn ln_poisson_kernel(x: f64, mean: f64) -> f64 {
     if mean == f64::INFINITY {
         f64::NEG_INFINITY
     } else if x < LARGE {
@@ -137,7 +137,7 @@ pub(crate) fn ln_poisson_kernel(x: f64, mean: f64) -> f64 {
 }
 
 /// ln(x^a y^b / B(a, b)), where the caller gives y = 1 - x as accurately as it knows it.
-pub(crate) fn ln_beta_kernel(a: f64, b: f64, x: f64, y: f64) -> f64 {
+pub fn ln_beta_kernel(a: f64, b: f64, x: f64, y: f64) -> f64 {
     if a < LARGE || b < LARGE {
         let (ln_x, ln_y) = if x < y {
             (x.ln(), (-x).ln_1p())

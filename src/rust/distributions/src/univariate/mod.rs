@@ -1,5 +1,6 @@
 //! The contract of a univariate distribution, and the algorithms that any of them can use.
 
+pub mod beta_prime;
 pub mod checked;
 pub mod interval;
 pub mod inversion;
@@ -24,9 +25,6 @@ pub const HALF_LINE: Bracket = (0.0, f64::INFINITY);
 ///
 /// [`checked`] deals with NaN, the outside of the support and its edges, so these methods do not.
 pub trait Univariate: Sized {
-    const NAME: &str;
-    const ALIASES: &[&str] = &[];
-    const PARAMETERS: &[&str];
     /// Whether the values are whole numbers.
     const DISCRETE: bool = false;
 

@@ -1,8 +1,8 @@
 //! The direct draws, on each side of every switch between methods.
 
-use distributions::Family;
 use distributions::draw::*;
 use distributions::special::digamma;
+use distributions::special::{ln_one_minus_exp, ln_phi};
 
 use crate::support::{assert_follows, assert_mean, generator};
 
@@ -28,7 +28,15 @@ fn truncated_normals_follow_their_distribution() {
         let draws = (0..100_000)
             .map(|_| truncated_standard_normal(rng, lower, upper))
             .collect();
-        let mass = |to| Family::Normal.log_interval(lower, to, &[0.0, 1.0]);
+        // By the nearer tail, which keeps its digits.
+        let mass = |to: f64| {
+            let (near, far) = if lower > 0.0 {
+                (-lower, -to)
+            } else {
+                (to, lower)
+            };
+            ln_phi(near) + ln_one_minus_exp(ln_phi(far) - ln_phi(near))
+        };
         assert_follows(
             draws,
             |x| (mass(x) - mass(upper)).exp(),

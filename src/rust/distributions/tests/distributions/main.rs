@@ -1,7 +1,6 @@
 //! Tests of the crate against identities and exact answers. testthat holds it against R's own functions.
 
 mod draw;
-mod family;
 mod linalg;
 mod multivariate;
 mod special;

@@ -1,6 +1,6 @@
 use super::compiled;
+use crate::law::{self, Family};
 use crate::network::Role;
-use distributions::Family;
 use std::f64::consts::PI;
 
 const ARRAYS: &str = "u = c(4, 5, 6), B = structure(.Data = c(1, 2, 3, 4, 5, 6), .Dim = c(2, 3))";
@@ -110,7 +110,7 @@ fn cells_take_their_roles_from_relations_and_data() {
 #[test]
 fn bounds_transforms_and_observable_functions_give_their_densities() {
     let normal = |x: f64| -0.5 * x * x - 0.5 * (2.0 * PI).ln();
-    let poisson = |x: f64| Family::Poisson.log_density(x, &[20.0]);
+    let poisson = |x: f64| Family::from_name("dpois").unwrap().log_density(x, &[20.0]);
     let never = f64::NEG_INFINITY;
     for (model, data, x, exact) in [
         (
@@ -177,16 +177,15 @@ fn bounds_transforms_and_observable_functions_give_their_densities() {
     }
 }
 
-/// The network writes most densities afresh as expressions, which the crate's own must match.
+/// A law writes its density as an expression and computes it from numbers, and the two must match.
 #[test]
-fn each_family_has_the_density_of_the_distributions_crate() {
+fn each_family_has_one_density() {
     let grid = [-1.0, 0.3, 1.0, 2.0, 4.5, 7.0];
-    for family in Family::ALL {
-        let names = &["a", "b", "c", "d"][..family.parameter_names().len()];
-        let prior = |at: usize| match (family, at) {
-            (Family::Binomial, 1) | (Family::BetaBinomial, 2) | (Family::Hypergeometric, 0..3) => {
-                "dpois(3)"
-            }
+    for family in law::all().filter_map(|law| law.family()) {
+        let law = family.law;
+        let names = &["a", "b", "c", "d"][..law.parameters.len()];
+        let prior = |at: usize| match (law.name(), at) {
+            ("dbin", 1) | ("dbetabin", 2) | ("dhyper", 0..3) => "dpois(3)",
             _ => "dflat()",
         };
         let priors: String = names
@@ -195,7 +194,7 @@ fn each_family_has_the_density_of_the_distributions_crate() {
             .map(|(at, name)| format!("{name} ~ {}\n", prior(at)))
             .collect();
         let mut model = compiled(
-            &format!("{priors} x ~ {}({})", family.name(), names.join(", ")),
+            &format!("{priors} x ~ {}({})", law.name(), names.join(", ")),
             "",
         );
         let density = model.network.log_density(&mut model.graph, names.len());
@@ -218,7 +217,7 @@ fn each_family_has_the_density_of_the_distributions_crate() {
             let parameters: Vec<f64> = (0..names.len()).map(pick).collect();
             let exact = family.log_density(pick(names.len()), &parameters);
             let is_point_mass =
-                exact == f64::INFINITY || (family == Family::Uniform && pick(0) == pick(1));
+                exact == f64::INFINITY || (law.name() == "dunif" && pick(0) == pick(1));
             if model.network.latents.iter().zip(&state).all(is_allowed) && !is_point_mass {
                 let found =
                     crate::algebra::Evaluator::default().value(&model.graph, &state, density);
@@ -264,7 +263,7 @@ fn a_summary_in_a_loop_is_computed_once() {
 #[test]
 fn the_manual_lists_every_function_and_distribution() {
     let page = include_str!("../../../../../../docs/language.md");
-    for name in crate::compile::function_table::function_names().chain(crate::law::Law::names()) {
+    for name in crate::compile::function_table::function_names().chain(law::names()) {
         let is_listed = ["(", "`"]
             .iter()
             .any(|end| page.contains(&format!("| `{name}{end}")));

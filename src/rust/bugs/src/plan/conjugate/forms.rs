@@ -1,35 +1,18 @@
 //! The table of conjugate forms: each one's statistics, its integral, and a draw from it.
 
+use crate::algebra::Noise;
 use crate::algebra::{Graph, Scalar, Sum, Unary, packed_index};
-use crate::law::Law;
-use crate::network::add_log_interval;
-use crate::plan::problem::{Noise, Problem, Unknown};
-use distributions::Family;
-use std::f64::consts::LN_2;
+use crate::law::{Conjugate as Form, Law, add_log_interval, catalogue};
+use crate::plan::problem::{Problem, Unknown};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Form {
-    Gamma,
-    Beta,
-    Dirichlet,
-    Wishart,
-}
+use std::f64::consts::LN_2;
 
 impl Form {
     /// The form of a slot's prior, if it has one.
     pub fn of(problem: &Problem, slot: usize) -> Option<Self> {
         let Unknown { lower, upper, .. } = problem.unknowns[slot];
-        match problem.law(slot) {
-            Law::Dirichlet => Some(Self::Dirichlet),
-            Law::Wishart => Some(Self::Wishart),
-            Law::Univariate(Family::Gamma | Family::Exponential | Family::ChiSquare) => {
-                Some(Self::Gamma)
-            }
-            Law::Univariate(Family::Beta | Family::Uniform) if lower >= 0.0 && upper <= 1.0 => {
-                Some(Self::Beta)
-            }
-            _ => None,
-        }
+        let fits = |&form: &Self| form != Self::Beta || (lower >= 0.0 && upper <= 1.0);
+        problem.law(slot).hints.conjugate.filter(fits)
     }
 
     /// The bounds of a scalar, if they cut off part of this form's support.
@@ -37,7 +20,7 @@ impl Form {
         let whole = match self {
             Self::Gamma => (0.0, f64::INFINITY),
             Self::Beta => (0.0, 1.0),
-            _ => return None,
+            Self::Dirichlet | Self::Wishart => return None,
         };
         ((unknown.lower, unknown.upper) != whole)
             .then_some((unknown.lower.into(), unknown.upper.into()))
@@ -53,7 +36,8 @@ impl Form {
             Self::Gamma => {
                 exceeds(coefficients[0], -1.0) && graph.facts(coefficients[1]).upper <= 0.0
             }
-            _ => coefficients[..2].iter().all(|&power| exceeds(power, -1.0)),
+            Self::Beta => coefficients[..2].iter().all(|&power| exceeds(power, -1.0)),
+            Self::Dirichlet | Self::Wishart => false,
         }
     }
 
@@ -86,9 +70,9 @@ impl Form {
         noise: Noise,
     ) -> Vec<Scalar> {
         let bounds = truncation.unwrap_or((Scalar::NEG_INFINITY, Scalar::INFINITY));
-        let scalar = |graph: &mut Graph, sum: &mut Sum, family: Family, parameters: &[Scalar]| {
-            add_log_interval(graph, sum, 1.0, Law::Univariate(family), parameters, bounds);
-            noise.draw_between(graph, Law::Univariate(family), parameters, 1, bounds)
+        let scalar = |graph: &mut Graph, sum: &mut Sum, law: Law, parameters: &[Scalar]| {
+            add_log_interval(graph, sum, 1.0, law, parameters, bounds);
+            noise.draw_between(graph, law, parameters, 1, bounds)
         };
         let add_log_gamma = |graph: &mut Graph, sum: &mut Sum, by: f64, x: Scalar| {
             let log = graph.unary(Unary::LogGamma, x);
@@ -103,7 +87,7 @@ impl Form {
                 let log_rate = graph.log(rate);
                 add_log_gamma(graph, sum, 1.0, shape);
                 sum.add_product(graph, -1.0, shape, log_rate);
-                scalar(graph, sum, Family::Gamma, &[shape, rate])
+                scalar(graph, sum, &catalogue::gamma::LAW, &[shape, rate])
             }
             Self::Beta | Self::Dirichlet => {
                 let shapes: Vec<Scalar> = coefficients
@@ -116,9 +100,9 @@ impl Form {
                     .for_each(|&shape| add_log_gamma(graph, sum, 1.0, shape));
                 add_log_gamma(graph, sum, -1.0, total);
                 if self == Self::Beta {
-                    scalar(graph, sum, Family::Beta, &shapes)
+                    scalar(graph, sum, &catalogue::beta::LAW, &shapes)
                 } else {
-                    noise.draw(graph, Law::Dirichlet, &shapes, shapes.len())
+                    noise.draw(graph, &catalogue::dirichlet::LAW, &shapes, shapes.len())
                 }
             }
             Self::Wishart => {
@@ -137,7 +121,7 @@ impl Form {
                     add_log_gamma(graph, sum, 1.0, half);
                 }
                 parameters.push(degrees);
-                noise.draw(graph, Law::Wishart, &parameters, order * order)
+                noise.draw(graph, &catalogue::wishart::LAW, &parameters, order * order)
             }
         }
     }

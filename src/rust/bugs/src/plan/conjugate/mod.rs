@@ -4,9 +4,10 @@ mod forms;
 mod statistics;
 
 use super::Fate;
-use super::problem::{Noise, Problem};
+use super::problem::Problem;
+use crate::algebra::Noise;
 use crate::algebra::{Id, Scalar, Sum, Users};
-use forms::Form;
+use crate::law::Conjugate as Form;
 
 /// Nodes that share a term take turns; this many rounds serve every ordinary model.
 const ROUNDS: usize = 4;

@@ -1,8 +1,10 @@
 //! Sums out a count with no upper bound, such as an abundance seen through binomial surveys.
 
-use crate::algebra::{Binary, Graph, Id, Op, Routine, Scalar, Substitution, Sum, Unary, Users};
+use crate::algebra::Noise;
+use crate::algebra::routines::{SeriesDraw, SeriesSum};
+use crate::algebra::{Binary, Graph, Id, Op, Scalar, Substitution, Sum, Unary, Users};
 use crate::plan::Fate;
-use crate::plan::problem::{Noise, Problem};
+use crate::plan::problem::Problem;
 
 /// More factorials than this could overflow the ratio of two terms.
 const MOST_FACTORIALS: f64 = 40.0;
@@ -40,17 +42,14 @@ pub fn sum_out_counts(problem: &mut Problem) {
             let first = least.apply_where(graph, id.into(), |_, id| users.was_found(id.into()));
             gained.add(graph, by, first);
         }
-        let log_sum = graph.call(Routine::SeriesSum, &series)[0];
+        let log_sum = graph.call(SeriesSum, &series)[0];
         gained.add(graph, 1.0, log_sum);
         let uniform = Noise {
             key: problem.key,
             stream: slot,
         }
         .uniform(graph);
-        let excess = graph.call(
-            Routine::SeriesDraw,
-            &[&[uniform, log_sum], &series[..]].concat(),
-        )[0];
+        let excess = graph.call(SeriesDraw, &[&[uniform, log_sum], &series[..]].concat())[0];
         let count = graph.shift(unknown.lower, excess);
         problem.define(slot, Fate::SeriesSummed, count);
     }

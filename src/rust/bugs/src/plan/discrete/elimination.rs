@@ -6,8 +6,9 @@
 use super::table::{Table, table_budget, table_cost};
 use crate::algebra::{Graph, Id, Sum};
 
+use crate::algebra::Noise;
 use crate::plan::Fate;
-use crate::plan::problem::{Noise, Problem};
+use crate::plan::problem::Problem;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

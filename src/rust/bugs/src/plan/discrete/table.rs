@@ -1,8 +1,9 @@
 //! Some terms of the potential, at each value of one discrete variable.
 
+use crate::algebra::Noise;
 use crate::algebra::{Binary, Graph, Id, Op, Scalar, Substitution, Sum, Unary};
-use crate::law::Law;
-use crate::plan::problem::{Noise, Unknown};
+use crate::law::catalogue;
+use crate::plan::problem::Unknown;
 
 /// Up to this many values are compared one by one, which runs in batches.
 const LONGEST_COMPARED: usize = 12;
@@ -96,7 +97,7 @@ impl Table {
         if self.rows.len() > LONGEST_COMPARED {
             let chances: Vec<Scalar> = self.rows.iter().map(|row| chance(graph, row.1)).collect();
             let values: Vec<Scalar> = self.rows.iter().map(|row| row.0.into()).collect();
-            let picked = noise.draw(graph, Law::Categorical, &chances, 1)[0];
+            let picked = noise.draw(graph, &catalogue::categorical::LAW, &chances, 1)[0];
             return graph.select(picked, 1.0, &values);
         }
         let (mut value, mut below) = (Sum::of(first), Scalar::ZERO);

@@ -4,8 +4,9 @@
 //! So the tail is still sampled, and nothing is truncated.
 
 use super::table::{Table, table_budget, table_cost};
+use crate::algebra::Noise;
 use crate::algebra::{Binary, Facts, Scalar, Substitution, Sum, Users};
-use crate::plan::problem::{Noise, Problem};
+use crate::plan::problem::Problem;
 use crate::plan::{Fate, Unknown};
 
 /// A window holds this many values, and more for a count that is known to be larger.

@@ -6,9 +6,8 @@
 use super::degree::Degrees;
 use super::quadratic::Quadratic;
 use crate::algebra::{Binary, Graph, Id, Op, Unary};
-use crate::law::Law;
+
 use crate::plan::problem::Problem;
-use distributions::Family::{Exponential, Normal, Uniform};
 
 /// A block's own tuning copes with fewer.
 const FEWEST: usize = 8;
@@ -22,10 +21,8 @@ pub fn candidates(problem: &Problem) -> Option<(Degrees, Vec<Id>)> {
         .count();
     slots.retain(|&slot| {
         let latent = network.latents[slot];
-        matches!(
-            problem.law(slot),
-            Law::Univariate(Exponential | Normal | Uniform)
-        ) && !problem.has_normal_prior(slot)
+        problem.law(slot).hints.is_log_quadratic
+            && !problem.has_normal_prior(slot)
             && latent.lower.node().or(latent.upper.node()).is_none()
     });
     let array = |slot: &usize| network.factor_of(*slot).variable;

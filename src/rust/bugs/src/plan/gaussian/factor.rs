@@ -2,7 +2,8 @@
 
 use super::order::Order;
 use super::quadratic::Quadratic;
-use crate::algebra::{Graph, Routine, Scalar, Sum, Unary, packed_index};
+use crate::algebra::routines::Eliminate;
+use crate::algebra::{Graph, Scalar, Sum, Unary, packed_index};
 use std::collections::BTreeMap;
 
 /// The diagonal grows by these shares, which exceed the rounding error of the factorisation. Where
@@ -117,7 +118,7 @@ pub fn factorise(
                 packed[packed_index(width, i - first, j)] = sum.finish(graph);
             }
         }
-        let factors = graph.call(Routine::Eliminate, &packed);
+        let factors = graph.call(Eliminate, &packed);
         for j in 0..width - 1 {
             let column = &factors[packed_index(width, j, j)..][..width - j];
             let multipliers = sequence[first + j + 1..]

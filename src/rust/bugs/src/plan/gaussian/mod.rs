@@ -11,12 +11,12 @@ pub mod quadratic;
 
 use super::Fate;
 use super::guess;
-use super::problem::{Noise, Problem};
+use super::problem::Problem;
+use crate::algebra::Noise;
 use crate::algebra::{Evaluator, Graph, Id, Scalar, Sum};
-use crate::law::Law;
-use crate::network::add_log_interval;
+use crate::law::{add_log_interval, catalogue};
 use degree::Degrees;
-use distributions::Family;
+
 use factor::{Factors, deviations, factorise};
 use order::Order;
 use quadratic::{Collector, Quadratic};
@@ -171,7 +171,7 @@ fn apply(
         };
         gained.add_log(graph, -0.5, pivot.precision);
         let mean = pivot.mean(graph, centres[number], deviations);
-        let (law, parameters) = (Law::Univariate(Family::Normal), [mean, pivot.precision]);
+        let (law, parameters) = (&catalogue::normal::LAW, [mean, pivot.precision]);
         let mut bounds = (Scalar::NEG_INFINITY, Scalar::INFINITY);
         if fate == Fate::TruncatedGaussian {
             bounds = (

@@ -1,60 +1,30 @@
 //! A normal stand-in for an effect's prior, on the scale on which the effect moves.
 
 use crate::algebra::{Graph, Scalar, Sum, Unary};
-use crate::law::Law;
-use crate::network::limits;
+use crate::law::NormalForm;
 use crate::plan::normal::Normal;
 use crate::plan::problem::Problem;
-use distributions::Family;
 
 /// `None` unless the prior has a spread to learn, and the effect's bounds are fixed.
 pub fn stand_in(problem: &mut Problem, slot: usize) -> Option<Normal> {
     let (latent, unknown) = (problem.network.latents[slot], problem.unknowns[slot]);
     let (statement, graph) = (problem.network.statement_of(slot), &mut *problem.graph);
-    let Law::Univariate(family) = statement.law else {
-        return None;
-    };
-    let p = statement.parameters;
-    let spreads = match family {
-        Family::Gamma => p.get(..1),
-        Family::Beta => p.get(..2),
-        _ => p.get(1..2),
-    }?;
+    let (law, p) = (statement.law, statement.parameters);
+    let approximation = law.hints.approximation.as_ref()?;
+    let spreads = &p[approximation.spreads.clone()];
     let is_fixed = |x: &Scalar| x.node().is_none();
     if spreads.iter().all(is_fixed) || ![latent.lower, latent.upper].iter().all(is_fixed) {
         return None;
     }
     let bounds = (unknown.lower, unknown.upper);
-    let p = limits::of_latent(graph, statement.law, latent.node.into(), p);
-    let (mean, precision) = match family {
-        Family::LogNormal if bounds == (0.0, f64::INFINITY) => {
-            return Some(Normal {
-                mean: p[0],
-                precision: p[1],
-            });
-        }
-        Family::LogNormal => {
-            let median = graph.unary(Unary::Exp, p[0]);
-            let square = graph.unary(Unary::Square, median);
-            (median, graph.divide(p[1], square))
-        }
-        Family::Normal | Family::StudentT => (p[0], p[1]),
-        Family::Logistic | Family::DoubleExponential => {
-            let square = graph.unary(Unary::Square, p[1]);
-            (p[0], graph.scale(0.5, square))
-        }
-        Family::Gamma => {
-            let mean = graph.divide(p[0], p[1]);
-            (mean, graph.divide(p[1], mean))
-        }
-        Family::Beta => {
-            let (total, product) = (graph.plus(p[0], p[1]), graph.multiply(p[0], p[1]));
-            let (square, more) = (graph.unary(Unary::Square, total), graph.shift(1.0, total));
-            let cube = graph.multiply(square, more);
-            (graph.divide(p[0], total), graph.divide(cube, product))
-        }
-        _ => return None,
-    };
+    let p = law.parameters_for(graph, latent.node.into(), p);
+    if law.hints.normal == Some(NormalForm::Log) && bounds == (0.0, f64::INFINITY) {
+        return Some(Normal {
+            mean: p[0],
+            precision: p[1],
+        });
+    }
+    let (mean, precision) = (approximation.moments)(graph, &p);
     Some(unconstrained(graph, Normal { mean, precision }, bounds))
 }
 
