@@ -85,6 +85,17 @@ impl<T: Stored> Stored for Vec<T> {
     }
 }
 
+impl<T: Stored, const N: usize> Stored for [T; N] {
+    fn write(&self, tape: &mut Tape) {
+        self.iter().for_each(|item| item.write(tape));
+    }
+
+    fn read(tape: &mut Tape) -> Option<Self> {
+        let items: Vec<T> = (0..N).map(|_| T::read(tape)).collect::<Option<_>>()?;
+        items.try_into().ok()
+    }
+}
+
 impl<T: Stored> Stored for Option<T> {
     fn write(&self, tape: &mut Tape) {
         self.is_some().write(tape);

@@ -1,110 +1,30 @@
 //! Chooses among the moves by their estimated effective draws for each counted operation.
 
-use crate::block::stored::stored;
-use crate::block::{Schedule, Shape};
+use super::records::{Record, Records};
+use crate::block::schedule::Schedule;
+use crate::block::settings::{Choice, SETTINGS};
+use crate::block::{Move, Shape, Tuning};
 
-/// The most effective draws that one NUTS or slice move is taken to give, in the bulk or tail.
-const LOCAL_WORTH: f64 = 0.5;
-/// The share of a sweep's cost that the safety net may take when nothing seems to stick.
-const NET_SHARE: f64 = 0.06;
-const LONGEST_PERIOD: usize = 128;
+const CHOICE: Choice = SETTINGS.choice;
 
-/// Operations for each evaluation of the target, the move's own arithmetic included.
-pub struct Prices {
-    pub proposal: f64,
-    pub kick: f64,
-    pub leapfrog: f64,
-    pub slice: f64,
-    /// The rest of a sweep, which is paid whatever the move.
-    sweep: f64,
+/// Operations in the rest of a sweep, which are paid whatever the move.
+fn overhead(shape: &Shape) -> f64 {
+    let prices = &SETTINGS.prices;
+    shape.cost + prices.sweep + prices.sweep_per_coordinate * shape.dimension as f64
 }
 
-impl Prices {
-    pub fn new(shape: &Shape) -> Self {
-        let (all, dense) = (shape.dimension as f64, shape.dense() as f64);
-        let (gradient, followers) = (2.5 * shape.cost, shape.standardised as f64);
-        Self {
-            proposal: shape.cost
-                + 100.0
-                + 30.0 * dense
-                + 0.5 * dense * dense
-                + 10.0 * all
-                + 4.0 * followers,
-            kick: gradient + 100.0 + 50.0 * dense + dense * dense + 8.0 * all + 6.0 * followers,
-            leapfrog: gradient + 200.0 + dense * dense + 12.0 * all,
-            slice: shape.cost + 40.0 + dense,
-            sweep: shape.cost + 400.0 + 10.0 * all,
-        }
-    }
-
-    pub fn cheapest_sweep(&self) -> f64 {
-        self.proposal + self.sweep
-    }
+pub fn cheapest_sweep(shape: &Shape, tuning: &Tuning) -> f64 {
+    Move::Independence.price(shape, tuning) + overhead(shape)
 }
-
-/// How one move has fared lately.
-#[derive(Clone, Default)]
-pub struct Record {
-    pub tries: usize,
-    operations: f64,
-    /// How many tries each acceptance took.
-    waits: Vec<usize>,
-    waiting: usize,
-}
-stored!(Record {
-    tries,
-    operations,
-    waits,
-    waiting
-});
-
-impl Record {
-    pub fn add(&mut self, operations: f64, accepted: bool) {
-        self.tries += 1;
-        self.operations += operations;
-        self.waiting += 1;
-        if accepted {
-            self.waits.push(std::mem::take(&mut self.waiting));
-        }
-    }
-
-    pub fn cost(&self) -> f64 {
-        self.operations / self.tries as f64
-    }
-
-    pub fn acceptance(&self) -> f64 {
-        self.waits.len() as f64 / self.tries as f64
-    }
-
-    /// The mean length of the run of repeats that a draw lies in, if a net ends runs at `limit`.
-    pub fn repeats(&self, limit: usize) -> f64 {
-        let runs = self.waits.iter().chain([&self.waiting]);
-        runs.map(|&run| (run * run.min(limit)) as f64).sum::<f64>() / self.tries as f64
-    }
-}
-
-#[derive(Clone, Default)]
-pub struct Records {
-    pub independence: Record,
-    pub rotation: Record,
-    pub local: Record,
-    /// The cost of a local move when it was last measured.
-    pub local_cost: f64,
-}
-stored!(Records {
-    independence,
-    rotation,
-    local,
-    local_cost
-});
 
 /// A Metropolis move with its net: effective draws an operation, and the net's period.
-fn best_net(record: &Record, worth: f64, local_cost: f64, prices: &Prices) -> (f64, usize) {
-    if record.tries < 8 || record.waits.len() < 3 {
+fn best_net(record: &Record, worth: f64, local_cost: f64, overhead: f64) -> (f64, usize) {
+    if record.tries < CHOICE.fewest_tries || record.acceptances() < CHOICE.fewest_acceptances {
         return (0.0, 1);
     }
-    let cost = record.cost() + prices.sweep;
-    let affordable = (local_cost / (NET_SHARE * cost)).clamp(8.0, LONGEST_PERIOD as f64);
+    let cost = record.cost() + overhead;
+    let (shortest, longest) = CHOICE.net_periods;
+    let affordable = (local_cost / (CHOICE.net_share * cost)).clamp(shortest, longest);
     // Runs seen between other moves understate the runs that the move would have alone.
     let floor = 2.0 / record.acceptance() - 1.0;
     let rate = |period: usize| {
@@ -121,65 +41,71 @@ fn best_net(record: &Record, worth: f64, local_cost: f64, prices: &Prices) -> (f
         .unwrap_or((0.0, 1))
 }
 
-/// How often a rotation backs up independence proposals, to free the chain from a state they cannot.
+/// How often split HMC backs up independence proposals, to free the chain from a state they cannot.
 ///
 /// The more proposals fail, the likelier such states are, and the more of the time it may take.
-fn backing_period(records: &Records, prices: &Prices) -> usize {
-    let share = 0.05 + 1.2 * (1.0 - records.independence.acceptance());
-    let cost = records.rotation.cost().max(2.0 * prices.kick) + prices.kick;
-    let period = (cost / (share * prices.cheapest_sweep())).clamp(4.0, 64.0);
+fn backing_period(shape: &Shape, tuning: &Tuning, records: &Records) -> usize {
+    let refusals = 1.0 - records.moves[Move::Independence].acceptance();
+    let share = CHOICE.backing_share + CHOICE.backing_per_refusal * refusals;
+    let kick = Move::SplitHmc.price(shape, tuning);
+    let cost = (records.moves[Move::SplitHmc].cost()).max(CHOICE.ideal_kicks * kick) + kick;
+    let (shortest, longest) = CHOICE.backing_periods;
+    let period = (cost / (share * cheapest_sweep(shape, tuning))).clamp(shortest, longest);
     1 << (period as usize).ilog2()
 }
 
 /// The schedule to use next. While `exploring`, moves that might yet win are kept on trial.
 ///
-/// The worths are the shares of an independent draw that an accepted rotation and a NUTS move give.
+/// The worths are the shares of an independent draw that an accepted split HMC and a NUTS move give.
 pub fn choose(
     shape: &Shape,
+    tuning: &Tuning,
     records: &Records,
-    [rotation_worth, nuts_worth]: [f64; 2],
-    may_rotate: bool,
+    [split_worth, nuts_worth]: [f64; 2],
     exploring: bool,
 ) -> Schedule {
-    let prices = Prices::new(shape);
-    let local = LOCAL_WORTH.min(0.75 * nuts_worth) / (records.local_cost + prices.sweep);
-    // Independence is marked down, since the stickiest states are the ones least likely to have been seen.
-    let worth = (records.independence.acceptance() / 0.7).min(1.0).powi(2);
-    let (independence, independence_net) =
-        best_net(&records.independence, worth, records.local_cost, &prices);
-    let (rotation, rotation_net) = best_net(
-        &records.rotation,
-        rotation_worth,
-        records.local_cost,
-        &prices,
+    let overhead = overhead(shape);
+    let (proposals, turns) = (
+        &records.moves[Move::Independence],
+        &records.moves[Move::SplitHmc],
     );
-    let trial = |allowed: bool, period: usize| if exploring && allowed { period } else { 0 };
-    let promising = records.independence.tries < 100 || records.independence.acceptance() > 0.03;
-    let proposal_trial = trial(shape.independence, if promising { 1 } else { 8 });
-
-    if independence > local.max(rotation) {
-        let ideal_rotation = 0.6 / (2.0 * prices.kick + prices.sweep);
-        let rotation = match trial(may_rotate && ideal_rotation > independence, 4) {
-            0 if may_rotate => backing_period(records, &prices),
-            period => period,
-        };
-        Schedule {
-            independence: 1,
-            rotation,
-            local: independence_net,
-        }
-    } else if may_rotate && rotation > local {
-        Schedule {
-            independence: proposal_trial,
-            rotation: 1,
-            local: rotation_net,
-        }
+    let local_worth = CHOICE.local_worth.min(CHOICE.nuts_discount * nuts_worth);
+    let local = local_worth / (records.local_cost + overhead);
+    let trust = (proposals.acceptance() / CHOICE.trusted_acceptance).min(1.0);
+    let (independence, independence_net) =
+        best_net(proposals, trust.powi(2), records.local_cost, overhead);
+    let (split, split_net) = best_net(turns, split_worth, records.local_cost, overhead);
+    let (main, net) = if independence > local.max(split) {
+        (Move::Independence, independence_net)
+    } else if Move::SplitHmc.applies(shape, tuning) && split > local {
+        (Move::SplitHmc, split_net)
     } else {
-        let hopeless = records.rotation.tries >= 8 && rotation < 0.3 * local;
-        Schedule {
-            independence: proposal_trial,
-            rotation: trial(may_rotate, if hopeless { 8 } else { 1 }),
-            local: 1,
+        (tuning.local(), 1)
+    };
+
+    let trial = |is_hopeless: bool| match (exploring, is_hopeless) {
+        (false, _) => 0,
+        (true, false) => 1,
+        (true, true) => CHOICE.hopeless_period,
+    };
+    Schedule::from_fn(|kind| match kind {
+        Move::Nuts | Move::Slice => net,
+        _ if kind == main => 1,
+        _ if !kind.applies(shape, tuning) => 0,
+        Move::Independence | Move::Rescue => trial(
+            proposals.tries >= CHOICE.hopeless_tries
+                && proposals.acceptance() <= CHOICE.hopeless_acceptance,
+        ),
+        Move::SplitHmc if main == Move::Independence => {
+            let ideal_cost = CHOICE.ideal_kicks * kind.price(shape, tuning) + overhead;
+            if exploring && CHOICE.ideal_worth / ideal_cost > independence {
+                CHOICE.trial_period
+            } else {
+                backing_period(shape, tuning, records)
+            }
         }
-    }
+        Move::SplitHmc => {
+            trial(turns.tries >= CHOICE.fewest_tries && split < CHOICE.hopeless_share * local)
+        }
+    })
 }

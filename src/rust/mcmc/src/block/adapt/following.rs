@@ -6,18 +6,9 @@
 
 use super::marginal::shrinkage;
 use crate::block::frame::{Followers, Term, Trail, bow};
+use crate::block::settings::SETTINGS;
 use crate::block::stored::stored;
 use distributions::linalg::{axpy, dot};
-
-const FEWEST_STATES: usize = 16;
-const MOST_STATES: usize = 150;
-/// The most values of the followers to keep, over all states.
-const MOST_VALUES: usize = 2_000_000;
-const MOST_SHIFTS: usize = 12;
-const MOST_SPREADS: usize = 3;
-const MOST_SKEW: f64 = 0.7;
-/// A term must take this much from the variance of the log weights to be worth its arithmetic.
-const LEAST_GAIN: f64 = 0.005;
 
 /// The latest states, each with the followers' part of its gradient.
 #[derive(Clone, Default)]
@@ -38,7 +29,8 @@ impl Visits {
         self.positions.push(position.to_vec());
         self.gradients.push(gradient.to_vec());
         // The first fifth is dropped, to forget the start.
-        let room = (MOST_VALUES / position.len()).clamp(FEWEST_STATES, MOST_STATES);
+        let (fewest, most) = SETTINGS.followers.states;
+        let room = (SETTINGS.followers.most_values / position.len()).clamp(fewest, most);
         if self.positions.len() > room.min(self.seen - self.seen / 5) {
             self.positions.remove(0);
             self.gradients.remove(0);
@@ -47,7 +39,7 @@ impl Visits {
 
     /// Standard followers, unless the states are enough to show better.
     pub fn fit(&self, leading: usize, count: usize) -> Followers {
-        if self.positions.len() < FEWEST_STATES {
+        if self.positions.len() < SETTINGS.followers.states.0 {
             return Followers::standard(count);
         }
         let mut fit = Fit {
@@ -131,7 +123,7 @@ impl Fit<'_> {
 
     fn is_real(&self, gain: f64, noise: f64) -> bool {
         let by_chance = noise * (1.0 + 4.0 / (self.count() as f64).sqrt());
-        gain > by_chance + LEAST_GAIN * self.states()
+        gain > by_chance + SETTINGS.followers.least_gain * self.states()
     }
 
     /// Sets the centres and scales that make `z` and its force equally wide.
@@ -192,7 +184,7 @@ impl Fit<'_> {
         let (mut rows, terms): (Vec<Vec<f64>>, _) =
             (candidates.iter().map(row).collect(), candidates.len());
         let (mut chosen, mut noise) = (Vec::new(), self.noise());
-        while chosen.len() < MOST_SHIFTS.min(self.errors.len() / 5) {
+        while chosen.len() < SETTINGS.followers.most_shifts.min(self.errors.len() / 5) {
             let open =
                 (0..terms).filter(|j| !chosen.contains(j) && rows[*j][*j] > 0.02 * self.states());
             let gains = open.map(|j| (dot(&rows[j][terms..], &rows[j][terms..]) / rows[j][j], j));
@@ -260,7 +252,8 @@ impl Fit<'_> {
             value + z * first - second
         };
         if let Some(skews) = self.adopt(self.project(skewing), skewing) {
-            let held = skews.iter().map(|skew| skew.clamp(-MOST_SKEW, MOST_SKEW));
+            let most = SETTINGS.followers.most_skew;
+            let held = skews.iter().map(|skew| skew.clamp(-most, most));
             self.followers.skews = held.collect();
         }
         let mut ranked: Vec<_> = (self.candidates(false).into_iter())
@@ -272,7 +265,7 @@ impl Fit<'_> {
             })
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        for (_, (term, _, values)) in ranked.into_iter().take(MOST_SPREADS) {
+        for (_, (term, _, values)) in ranked.into_iter().take(SETTINGS.followers.most_spreads) {
             let spreading = |state: usize, z: f64| 2.0 * z * values[state];
             if let Some(loadings) = self.adopt(self.project(spreading), spreading) {
                 self.followers.spreads.push(Term { loadings, ..term });

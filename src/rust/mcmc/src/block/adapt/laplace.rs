@@ -4,11 +4,9 @@ use super::approach::{approach, is_concave_between};
 use super::secants::lower_factor;
 use crate::block::Section;
 use crate::block::climb::{Point, maximise, search_line};
+use crate::block::settings::SETTINGS;
 use crate::{Differentiable, Failure, Target};
 use distributions::linalg::{cholesky, dot, inverse_from_cholesky};
-
-/// More coordinates than this may be a hierarchy, whose funnel a cautious climb would go down.
-const MOST_APPROACHED: usize = 16;
 
 pub struct Laplace {
     pub mode: Vec<f64>,
@@ -38,7 +36,7 @@ pub fn approximate(
         Some(laplace) => is_concave_between(&start, &laplace.mode, target)?,
         None => false,
     };
-    if is_only_hill || leading > MOST_APPROACHED {
+    if is_only_hill || leading > SETTINGS.start.most_approached {
         return Ok(direct);
     }
     approach(nearer, target)?;

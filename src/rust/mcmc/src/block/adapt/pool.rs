@@ -1,12 +1,8 @@
 //! The weighted points that the transport is fitted to: states of the chain, and every proposal.
 
+use crate::block::settings::SETTINGS;
 use crate::block::stored::stored;
 use distributions::linalg::dot;
-
-/// Older rounds are dropped once the pool is this large.
-const CAPACITY: usize = 4000;
-/// The share of an independent draw that a state of the chain is taken to be worth.
-const STATE_WORTH: f64 = 0.6;
 
 /// The points of one round.
 #[derive(Clone, Default)]
@@ -105,7 +101,8 @@ fn normalised(mut weights: Vec<f64>) -> Vec<f64> {
 
 impl Pool {
     pub fn add_state(&mut self, point: &[f64], density: f64) {
-        self.states.push(point, density, STATE_WORTH);
+        self.states
+            .push(point, density, SETTINGS.transport.state_worth);
     }
 
     pub fn add_proposal(&mut self, point: &[f64], density: f64, log_weight: f64) {
@@ -143,7 +140,7 @@ impl Pool {
             .sum::<usize>();
         self.closed.retain(|batch| {
             later -= batch.weights.len();
-            later < CAPACITY && 4 * batch.end > end
+            later < SETTINGS.transport.pool && 4 * batch.end > end
         });
     }
 

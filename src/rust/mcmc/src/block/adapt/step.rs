@@ -3,7 +3,14 @@
 //! Stochastic approximation on the log scale, whose gain falls only when the error changes sign:
 //! Kesten (1958), "Accelerated stochastic approximation".
 
+use crate::block::Shape;
+use crate::block::settings::SETTINGS;
 use crate::block::stored::stored;
+
+/// The step of NUTS to try first under a new metric.
+pub fn first_step(shape: &Shape) -> f64 {
+    (shape.dimension as f64).powf(SETTINGS.nuts.first_step_power)
+}
 
 #[derive(Clone)]
 pub struct StepTuner {
@@ -31,7 +38,7 @@ impl StepTuner {
         let error = acceptance - self.goal;
         self.reversals += f64::from(error * self.last_error < 0.0);
         self.last_error = error;
-        (3.0 * error / (3.0 + self.reversals)).exp()
+        (SETTINGS.step.gain * error / (SETTINGS.step.delay + self.reversals)).exp()
     }
 
     /// Whether the step has yet to be both too long and too short.
@@ -41,6 +48,6 @@ impl StepTuner {
 
     /// Raises the gain again, after a small change in the coordinates.
     pub fn loosen(&mut self) {
-        self.reversals = self.reversals.min(12.0);
+        self.reversals = self.reversals.min(SETTINGS.step.loosened_reversals);
     }
 }

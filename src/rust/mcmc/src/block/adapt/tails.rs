@@ -3,18 +3,29 @@
 //! A log or logit scale gives a parameter near its bound a long exponential tail. Warm-up's own draws
 //! seldom reach it, and a chain that gets there later finds no proposal good enough to leave for.
 
-use crate::Failure;
 use crate::block::frame::Transport;
 use crate::block::moves::Walker;
+use crate::block::settings::{SETTINGS, Tails};
+use crate::block::{Shape, Tuning};
+use crate::{Failure, Target};
 
-/// The reference coordinate at which a tail is probed, and from which it is widened.
-const PROBE: f64 = 4.25;
-const ONSET: f64 = 2.0;
-/// The most that the log weight may rise from the centre to a probe.
-const TOLERANCE: f64 = 1.0;
-const MOST_WIDENINGS: usize = 5;
+const TAILS: Tails = SETTINGS.tails;
 
-pub fn cover(transport: &mut Transport, walker: &mut Walker) -> Result<(), Failure> {
+/// Probes a fixed target, once its evaluations are a small share of the `done` sweeps'.
+pub fn cover_if_affordable(
+    shape: &Shape,
+    tuning: &mut Tuning,
+    walker: &mut Walker,
+    done: usize,
+) -> Result<(), Failure> {
+    let is_affordable = done + TAILS.head_start >= TAILS.sweeps_per_coordinate * shape.leading();
+    match &mut tuning.transport {
+        Some(transport) if shape.fixed && is_affordable => cover(transport, walker),
+        _ => Ok(()),
+    }
+}
+
+fn cover(transport: &mut Transport, walker: &mut Walker) -> Result<(), Failure> {
     let leading = transport.leading.len();
     // The followers keep one typical value, so that their misfit cancels between the probes.
     let mut z = vec![0.0; walker.position.len()];
@@ -28,18 +39,20 @@ pub fn cover(transport: &mut Transport, walker: &mut Walker) -> Result<(), Failu
         }
         Ok(walker.target.log_density(&scratch.point)? + log_jacobian)
     };
-    let highest = level(transport, &z)? - 0.5 * PROBE * PROBE + TOLERANCE;
+    let highest = level(transport, &z)? - 0.5 * TAILS.probe * TAILS.probe + TAILS.tolerance;
     if !highest.is_finite() {
         return Ok(());
     }
     for j in 0..leading {
         for side in [-1.0, 1.0] {
-            z[j] = side * PROBE;
-            for _ in 0..MOST_WIDENINGS {
+            z[j] = side * TAILS.probe;
+            for _ in 0..TAILS.most_widenings {
                 if level(transport, &z)? <= highest {
                     break;
                 }
-                transport.leading[j].warp.widen(side, ONSET, 0.4);
+                transport.leading[j]
+                    .warp
+                    .widen(side, TAILS.onset, TAILS.rate);
             }
         }
         z[j] = 0.0;

@@ -3,21 +3,31 @@
 //! Tierney (1994), "Markov chains for exploring posterior distributions", with the defensive
 //! mixture of Hesterberg (1995) to bound the weights.
 
-use super::{Scratch, Walker, fill_normal};
-use crate::Failure;
+use super::{Descriptor, Outcome, Scratch, Setup, Turn, Walker, acceptance, fill_normal};
 use crate::block::frame::Transport;
+use crate::block::settings::SETTINGS;
 use crate::block::stored::stored;
+use crate::{Failure, Target};
 use distributions::draw::{standard_exponential, uniform};
 use distributions::linalg::dot;
 use distributions::special::ln_gamma;
 
-const WIDE_SCALE: f64 = 1.5;
-/// How far beyond a typical radius the move goes. A formula is often wrong by rounding at absurd
-/// values, and a chain that leapt to such a false peak would stay there.
-const REACH: f64 = 5.5;
+pub(super) const MOVE: Descriptor = Descriptor {
+    name: "independence Metropolis",
+    turn: Turn::Own,
+    applies: |shape, tuning| shape.independence && tuning.transport.is_some(),
+    price: |shape, _| {
+        let (all, dense) = (shape.dimension as f64, shape.dense() as f64);
+        let followers = shape.standardised as f64;
+        shape.cost + 100.0 + 30.0 * dense + 0.5 * dense * dense + 10.0 * all + 4.0 * followers
+    },
+    make,
+};
+
+const WIDE_SCALE: f64 = SETTINGS.independence.wide_scale;
 
 fn is_within_reach(head: &[f64]) -> bool {
-    dot(head, head) < (REACH + (head.len() as f64).sqrt()).powi(2)
+    dot(head, head) < (SETTINGS.independence.reach + (head.len() as f64).sqrt()).powi(2)
 }
 
 /// The law of the leading reference coordinates: normal, or now and then a wide t on 2 degrees of freedom.
@@ -46,8 +56,8 @@ impl Defence {
     }
 }
 
-pub struct Outcome {
-    pub accepted: bool,
+#[derive(Clone, Default)]
+pub struct Proposal {
     /// The proposed point's log importance weight, up to a constant.
     pub log_weight: f64,
     /// Its log density, less the proposal's log density for the standardised coordinates.
@@ -70,11 +80,8 @@ pub fn log_weight(
     Ok(walker.density()? - proposal)
 }
 
-pub fn update(
-    walker: &mut Walker,
-    transport: &Transport,
-    defence: Defence,
-) -> Result<Outcome, Failure> {
+fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
+    let (transport, defence) = (setup.transport()?, setup.tuning.defence);
     let leading = transport.leading.len();
     let current_weight = log_weight(walker, transport, defence)?;
 
@@ -105,13 +112,14 @@ pub fn update(
         f64::NEG_INFINITY
     };
     let log_weight = density - proposal;
-    let accepted = walker.accept(log_weight - current_weight, density);
+    let log_ratio = log_weight - current_weight;
+    let accepted = walker.accept(log_ratio, density);
     if accepted {
         walker.known.proposal_density = Some(proposal);
     }
-    Ok(Outcome {
-        accepted,
+    walker.scratch.proposal = Proposal {
         log_weight,
         density: density - followers,
-    })
+    };
+    Ok(Outcome::new(acceptance(log_ratio), accepted, 1))
 }

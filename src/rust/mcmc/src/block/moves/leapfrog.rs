@@ -3,14 +3,11 @@
 //! Bou-Rabee, Carpenter, Kleppe and Liu (2025), "The within-orbit adaptive leapfrog no-U-turn
 //! sampler". A step that needs no subdividing costs no extra gradient.
 
+use super::Counted;
 use crate::block::frame::Metric;
+use crate::block::settings::SETTINGS;
 use crate::{Differentiable, Failure};
 use distributions::linalg::{axpy, dot};
-
-/// The change in energy beyond which a step is taken again, in halves.
-const TOLERANCE: f64 = 2.5;
-/// Halving cannot get round a wall, so a step that still meets one after this many is given up.
-const HALVINGS_AT_A_WALL: usize = 2;
 
 /// A point in phase space. The momentum and the force are whitened.
 #[derive(Clone, Default)]
@@ -47,14 +44,14 @@ pub enum Stride {
     Irreversible,
 }
 
-pub struct Integrator<'a> {
-    pub target: &'a mut dyn Differentiable,
+pub struct Integrator<'a, 'target> {
+    pub target: &'a mut Counted<'target>,
     pub metric: &'a Metric,
     pub most_halvings: usize,
     pub gradients: usize,
 }
 
-impl Integrator<'_> {
+impl Integrator<'_, '_> {
     /// Moves `end` on by `step`. `spare` holds nothing of use before or after.
     pub fn advance(
         &mut self,
@@ -97,9 +94,9 @@ impl Integrator<'_> {
             axpy(0.5 * part, &to.force, &mut to.momentum);
             to.set_level();
             if !to.level.is_finite() {
-                return Ok(halvings >= HALVINGS_AT_A_WALL);
+                return Ok(halvings >= SETTINGS.nuts.halvings_at_a_wall);
             }
         }
-        Ok((to.level - from.level).abs() < TOLERANCE)
+        Ok((to.level - from.level).abs() < SETTINGS.nuts.tolerance)
     }
 }

@@ -1,159 +1,174 @@
-//! The moves, each of which leaves the target exactly invariant, and the state that they share.
+//! The list of moves, each of which leaves the target exactly invariant, and what each must state.
 
+mod counted;
 pub mod independence;
 mod leapfrog;
-pub mod nuts;
+mod nuts;
 pub mod rescue;
-pub mod rotation;
-pub mod slice;
+mod slice;
+mod split_hmc;
+mod walker;
 
-use super::frame::{Trace, Transport};
-use super::stored::stored;
-use crate::{Differentiable, Failure, Generator};
-use distributions::draw::{standard_exponential, standard_normal};
-use leapfrog::Phase;
+pub use counted::Counted;
+pub use walker::{Known, Scratch, Walker};
 
-/// What is known at the current position, so that no move computes it again.
-#[derive(Clone)]
-pub struct Known {
-    pub density: Option<f64>,
-    pub has_gradient: bool,
-    pub gradient: Vec<f64>,
-    pub has_reference: bool,
-    /// The point that the transport maps to the position.
-    pub reference: Vec<f64>,
-    /// The log density of the independence proposal.
-    pub proposal_density: Option<f64>,
-}
-stored!(Known {
-    density,
-    has_gradient,
-    gradient,
-    has_reference,
-    reference,
-    proposal_density
-});
+use super::frame::Transport;
+use super::settings::SETTINGS;
+use super::{Shape, Tuning};
+use crate::{Failure, Generator};
+use distributions::draw::standard_normal;
 
-impl Known {
-    pub fn new(dimension: usize, transported: bool) -> Self {
-        Self {
-            density: None,
-            has_gradient: false,
-            gradient: vec![0.0; dimension],
-            has_reference: false,
-            reference: vec![0.0; if transported { dimension } else { 0 }],
-            proposal_density: None,
-        }
-    }
+/// Declares [`Move`] from the list, so that no move can be missing from [`Move::ALL`].
+macro_rules! moves {
+    ($($(#[$about:meta])+ $kind:ident => $descriptor:path,)*) => {
+        /// A way to move a block.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Move { $($(#[$about])+ $kind,)* }
 
-    pub fn forget_target(&mut self) {
-        self.density = None;
-        self.has_gradient = false;
-    }
+        impl Move {
+            /// Every move, in the order that a sweep makes those that are due.
+            pub const ALL: [Self; [$(Self::$kind),*].len()] = [$(Self::$kind),*];
 
-    pub fn forget_transport(&mut self) {
-        self.has_reference = false;
-        self.proposal_density = None;
-    }
-}
-
-/// Buffers that carry nothing from one move to the next.
-#[derive(Clone)]
-pub struct Scratch {
-    /// After a Metropolis move, the point that was proposed.
-    pub point: Vec<f64>,
-    spare_point: Vec<f64>,
-    /// After an accepted move, the reference point that was left.
-    pub reference: Vec<f64>,
-    phases: [Phase; 2],
-    pub trace: Trace,
-}
-
-impl Scratch {
-    pub fn new(dimension: usize, leading: usize) -> Self {
-        Self {
-            point: vec![0.0; dimension],
-            spare_point: Vec::new(),
-            reference: vec![0.0; dimension],
-            phases: Default::default(),
-            trace: Trace::new(leading),
-        }
-    }
-}
-
-/// Everything that a move reads and changes, apart from its tuning.
-pub struct Walker<'a> {
-    pub rng: &'a mut Generator,
-    pub target: &'a mut dyn Differentiable,
-    pub position: &'a mut [f64],
-    pub known: &'a mut Known,
-    pub scratch: &'a mut Scratch,
-}
-
-impl Walker<'_> {
-    /// The log density at the position.
-    #[inline]
-    pub fn density(&mut self) -> Result<f64, Failure> {
-        match self.known.density {
-            Some(density) => Ok(density),
-            None => {
-                let density = self.target.log_density(self.position)?;
-                self.stand_on(density)
+            #[inline(always)]
+            const fn descriptor(self) -> &'static Descriptor {
+                match self { $(Self::$kind => &$descriptor,)* }
             }
         }
-    }
+    };
+}
 
-    /// As [`Walker::density`], and makes the gradient known too.
-    pub fn density_and_gradient(&mut self) -> Result<f64, Failure> {
-        if self.known.has_gradient {
-            return self.density();
-        }
-        let density = self
-            .target
-            .log_density_and_gradient(self.position, &mut self.known.gradient)?;
-        self.known.has_gradient = true;
-        self.stand_on(density)
-    }
+moves! {
+    /// A fresh draw from the transport, for one density.
+    Independence => independence::MOVE,
+    /// A local move from a state that refuses proposals. It comes next, while the weight is known.
+    Rescue => rescue::MOVE,
+    /// A quarter turn of Hamiltonian dynamics under the transport, for a few gradients.
+    SplitHmc => split_hmc::MOVE,
+    /// The local move that uses gradients.
+    Nuts => nuts::MOVE,
+    /// The local move that needs none.
+    Slice => slice::MOVE,
+}
 
-    fn stand_on(&mut self, density: f64) -> Result<f64, Failure> {
-        if !density.is_finite() {
-            self.known.forget_target();
-            return Err(Failure::new(format!(
-                "The log density is {density} at the current values, so they cannot be updated."
-            )));
-        }
-        self.known.density = Some(density);
-        Ok(density)
-    }
+/// All that a sweep knows about a move.
+struct Descriptor {
+    name: &'static str,
+    turn: Turn,
+    /// The precondition. A move that is due is skipped unless it holds.
+    applies: fn(&Shape, &Tuning) -> bool,
+    /// Operations in one step: an evaluation of the target, and the move's own arithmetic.
+    price: fn(&Shape, &Tuning) -> f64,
+    make: fn(&mut Walker, &Setup) -> Result<Outcome, Failure>,
+}
 
-    /// Notes that the position has changed to one of this log density.
-    pub fn arrive(&mut self, density: f64) {
-        self.known.density = Some(density);
-        self.known.has_gradient = false;
-        self.known.forget_transport();
-    }
+/// A turn is a place in the sweep, with a period in the schedule and a record in warm-up.
+#[derive(Clone, Copy)]
+pub(super) enum Turn {
+    Own,
+    /// That of another move, when that one does not apply.
+    InsteadOf(Move),
+    /// That of another move, which this one aids.
+    After(Move),
+}
 
-    /// Makes the reference point known, traces the map there, and returns the log Jacobian.
-    pub fn locate(&mut self, transport: &Transport) -> f64 {
-        let Scratch { point, trace, .. } = self.scratch;
-        if !self.known.has_reference {
-            transport.invert(self.position, &mut self.known.reference, trace);
-            self.known.has_reference = true;
-        }
-        transport.push(&self.known.reference, point, trace)
-    }
+/// What a move reads and may not change.
+pub(super) struct Setup<'a> {
+    pub shape: &'a Shape,
+    pub tuning: &'a Tuning,
+    pub stage: Stage,
+}
 
-    /// Moves to the point and reference in the scratch buffers if Metropolis's test passes.
+impl Setup<'_> {
+    /// For the moves whose precondition is that there is one.
     #[inline]
-    fn accept(&mut self, log_ratio: f64, density: f64) -> bool {
-        let accepted = log_ratio + standard_exponential(self.rng) > 0.0;
-        if accepted {
-            self.position.copy_from_slice(&self.scratch.point);
-            self.arrive(density);
-            std::mem::swap(&mut self.known.reference, &mut self.scratch.reference);
-            self.known.has_reference = true;
+    fn transport(&self) -> Result<&Transport, Failure> {
+        let transport = self.tuning.transport.as_ref();
+        transport.ok_or_else(|| Failure::new("A move needs a transport, and none is fitted."))
+    }
+}
+
+/// How far the moves go, which warm-up limits while the frames are poor.
+#[derive(Clone, Copy)]
+pub(super) struct Stage {
+    /// The order of slices and the step of NUTS are drawn at random, and chains are rescued.
+    pub is_tuned: bool,
+    /// A step whose energy goes astray is taken again, in parts.
+    pub refines: bool,
+    /// The most doublings of a trajectory.
+    pub depth: usize,
+}
+
+impl Stage {
+    pub const TUNED: Self = Self {
+        is_tuned: true,
+        refines: true,
+        depth: SETTINGS.nuts.depth,
+    };
+}
+
+/// What came of one move. Its densities and gradients are counted by the walker's [`Counted`] target.
+#[derive(Clone, Copy)]
+pub(super) struct Outcome {
+    /// The chance of acceptance, at the step that the tuning asked for.
+    pub acceptance: f64,
+    pub accepted: bool,
+    /// The units that the move is priced by: proposals, kicks, leapfrog steps or points on a slice.
+    pub steps: usize,
+    /// A trajectory diverged, in a way that casts doubt on the draws.
+    pub diverged: bool,
+    /// A trajectory ended where the density is zero.
+    pub hit_wall: bool,
+}
+
+impl Outcome {
+    /// No step taken, and nothing accepted.
+    const NONE: Self = Self::new(0.0, false, 0);
+
+    /// With no trajectory cut short.
+    const fn new(acceptance: f64, accepted: bool, steps: usize) -> Self {
+        Self {
+            acceptance,
+            accepted,
+            steps,
+            diverged: false,
+            hit_wall: false,
         }
-        accepted
+    }
+}
+
+impl Move {
+    pub fn name(self) -> &'static str {
+        self.descriptor().name
+    }
+
+    #[inline(always)]
+    pub(super) fn turn(self) -> Turn {
+        self.descriptor().turn
+    }
+
+    /// The move whose turn this one takes.
+    #[inline(always)]
+    pub(super) fn owner(self) -> Self {
+        match self.turn() {
+            Turn::Own => self,
+            Turn::InsteadOf(owner) | Turn::After(owner) => owner,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn applies(self, shape: &Shape, tuning: &Tuning) -> bool {
+        (self.descriptor().applies)(shape, tuning)
+    }
+
+    #[inline]
+    pub(super) fn price(self, shape: &Shape, tuning: &Tuning) -> f64 {
+        (self.descriptor().price)(shape, tuning)
+    }
+
+    /// Makes the move, which must apply.
+    #[inline(always)]
+    pub(super) fn make(self, walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
+        (self.descriptor().make)(walker, setup)
     }
 }
 
@@ -165,6 +180,7 @@ pub fn fill_normal(rng: &mut Generator, values: &mut [f64]) {
 }
 
 /// The chance of acceptance, which is zero where arithmetic broke down.
+#[inline]
 fn acceptance(log_ratio: f64) -> f64 {
     if log_ratio.is_nan() {
         0.0

@@ -4,33 +4,60 @@
 //! introduction to Hamiltonian Monte Carlo". Momenta are whitened, so the kinetic energy is plain.
 
 use super::leapfrog::{Integrator, Phase, Stride};
-use super::{Walker, acceptance, fill_normal};
+use super::{Descriptor, Outcome, Setup, Turn, Walker, acceptance, fill_normal};
 use crate::Failure;
 use crate::block::frame::Metric;
+use crate::block::settings::SETTINGS;
 use distributions::draw::uniform;
 use distributions::linalg::{axpy, dot};
 use std::mem::swap;
 
-/// An error in the energy that marks a trajectory as divergent.
-const DIVERGENCE: f64 = 1000.0;
+pub(super) const MOVE: Descriptor = Descriptor {
+    name: "NUTS",
+    turn: Turn::Own,
+    applies: |_, tuning| tuning.uses_nuts,
+    price: |shape, _| {
+        let (all, dense) = (shape.dimension as f64, shape.dense() as f64);
+        shape.gradient_cost() + 200.0 + dense * dense + 12.0 * all
+    },
+    make,
+};
 
-/// How far a trajectory may go, as a power of two, and how often one of its steps may be halved.
-#[derive(Clone, Copy)]
-pub struct Limits {
-    pub depth: usize,
-    pub halvings: usize,
+fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
+    let Setup {
+        shape,
+        tuning,
+        stage,
+    } = setup;
+    let mut step = tuning.step;
+    if stage.is_tuned {
+        step *= (-tuning.step_spread * uniform(walker.rng)).exp();
+    }
+    let is_guess = tuning.step_spread != 0.0;
+    let limits = Limits {
+        depth: if is_guess {
+            SETTINGS.untuned.depth
+        } else {
+            stage.depth
+        },
+        halvings: if stage.refines && !is_guess {
+            SETTINGS.nuts.halvings
+        } else {
+            0
+        },
+    };
+    let mut tree = walker.scratch.tree.take().unwrap_or_default();
+    let mut outcome = travel(walker, &mut tree, &tuning.metric, step, limits)?;
+    walker.scratch.tree = Some(tree);
+    // A guessed step is often too long by design, which says nothing about the target.
+    outcome.diverged &= !(is_guess || outcome.hit_wall && shape.surrogate);
+    Ok(outcome)
 }
 
-impl Limits {
-    pub const FULL: Self = Self {
-        depth: 10,
-        halvings: 5,
-    };
-    /// A step drawn at random is often far too short, and a whole trajectory of such steps is wasted.
-    pub const UNTUNED: Self = Self {
-        depth: 4,
-        halvings: 0,
-    };
+/// How far a trajectory may go, as a power of two, and how often one of its steps may be halved.
+struct Limits {
+    depth: usize,
+    halvings: usize,
 }
 
 /// The momenta of a run of consecutive states, in the order that they were made.
@@ -77,16 +104,6 @@ pub struct Tree {
     chosen_gradient: Vec<f64>,
 }
 
-#[derive(Default)]
-pub struct Outcome {
-    /// The mean chance of acceptance over the states visited, with none for a step that was halved.
-    pub acceptance: f64,
-    pub gradients: usize,
-    pub diverged: bool,
-    /// The trajectory ended where the density is zero.
-    pub hit_wall: bool,
-}
-
 impl Tree {
     fn plant(&mut self, walker: &mut Walker, metric: &Metric, density: f64) {
         let dimension = walker.position.len();
@@ -121,7 +138,8 @@ impl Tree {
     }
 }
 
-pub fn update(
+/// The acceptance is the mean chance over the states visited, with none for a step that was halved.
+fn travel(
     walker: &mut Walker,
     tree: &mut Tree,
     metric: &Metric,
@@ -131,7 +149,7 @@ pub fn update(
     let density = walker.density_and_gradient()?;
     tree.plant(walker, metric, density);
     let start = tree.ends[0].level;
-    let (mut outcome, mut strides) = (Outcome::default(), 0);
+    let (mut outcome, mut strides) = (Outcome::NONE, 0);
     // Weights are relative to the highest joint density so far, so that they cannot overflow.
     let (mut peak, mut old_weight, mut last_side) = (start, 1.0, 0);
 
@@ -141,21 +159,21 @@ pub fn update(
         for count in 1..=1 << depth {
             let end = &mut tree.ends[side];
             let mut integrator = Integrator {
-                target: walker.target,
+                target: &mut walker.target,
                 metric,
                 most_halvings: limits.halvings,
                 gradients: 0,
             };
             let stride = integrator.advance(end, &mut tree.spare, [step, -step][side])?;
             let (density, level) = (end.density, end.level);
-            outcome.gradients += integrator.gradients;
+            outcome.steps += integrator.gradients;
             strides += 1;
             match stride {
                 Stride::Whole => outcome.acceptance += acceptance(level - start),
                 Stride::Subdivided => {}
                 Stride::Irreversible => break 'doubling,
             }
-            if !level.is_finite() || level < start - DIVERGENCE {
+            if !level.is_finite() || level < start - SETTINGS.nuts.divergence {
                 outcome.diverged = true;
                 outcome.hit_wall = density == f64::NEG_INFINITY;
                 break 'doubling;
@@ -181,6 +199,7 @@ pub fn update(
             walker.arrive(chosen_density);
             swap(&mut walker.known.gradient, &mut tree.chosen_gradient);
             walker.known.has_gradient = true;
+            outcome.accepted = true;
         }
         old_weight += new_weight;
         if side != last_side {

@@ -4,18 +4,20 @@
 //! the chance of a local move grows with the state's importance weight. That is exact if the move is
 //! reversible, and is kept with the ratio of the chances at its two ends.
 
-use super::Walker;
-use super::independence::{Defence, log_weight};
+use super::independence::log_weight;
+use super::{Descriptor, Move, Outcome, Setup, Turn, Walker};
 use crate::Failure;
-use crate::block::frame::Transport;
+use crate::block::settings::SETTINGS;
 use crate::block::stored::stored;
 use distributions::draw::uniform;
 
-/// How far above the usual log weight the chance reaches one: outright, and in standard deviations.
-const MARGIN: f64 = 2.25;
-const SPREADS: f64 = 1.5;
-const STEEPNESS: f64 = 2.0;
-const LEAST_LOG_CHANCE: f64 = -6.0;
+pub(super) const MOVE: Descriptor = Descriptor {
+    name: "rescue",
+    turn: Turn::After(Move::Independence),
+    applies: |shape, tuning| Move::Independence.applies(shape, tuning),
+    price: |shape, tuning| tuning.local().price(shape, tuning),
+    make,
+};
 
 /// The moments of the log weights of accepted proposals, which a stuck chain does not inflate.
 #[derive(Clone, Default)]
@@ -40,9 +42,10 @@ impl UsualWeights {
 
     #[inline]
     fn chance(&self, log_weight: f64) -> f64 {
-        let onset = self.mean + MARGIN + SPREADS * (self.squares / self.count).sqrt();
-        let log_chance = STEEPNESS * (log_weight - onset);
-        if log_chance > LEAST_LOG_CHANCE {
+        let rescue = &SETTINGS.rescue;
+        let onset = self.mean + rescue.margin + rescue.spreads * (self.squares / self.count).sqrt();
+        let log_chance = rescue.steepness * (log_weight - onset);
+        if log_chance > rescue.least_log_chance {
             log_chance.min(0.0).exp()
         } else {
             0.0
@@ -50,25 +53,30 @@ impl UsualWeights {
     }
 }
 
-/// `local` must be reversible. With no usual weights known, nothing is done.
+/// Nothing is done with no usual weights known, nor in warm-up, whose local moves are not reversible.
 #[inline]
-pub fn update(
-    walker: &mut Walker,
-    (transport, defence): (&Transport, Defence),
-    usual: &UsualWeights,
-    local: impl FnOnce(&mut Walker) -> Result<(), Failure>,
-) -> Result<(), Failure> {
-    let chance = usual.chance(log_weight(walker, transport, defence)?);
+fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
+    if !setup.stage.is_tuned {
+        return Ok(Outcome::NONE);
+    }
+    let (transport, tuning) = (setup.transport()?, setup.tuning);
+    let usual = &tuning.usual_weights;
+    let chance = usual.chance(log_weight(walker, transport, tuning.defence)?);
     if chance == 0.0 || uniform(walker.rng) >= chance {
-        return Ok(());
+        return Ok(Outcome::NONE);
     }
     let density = walker.density()?;
     walker.position[..].clone_into(&mut walker.scratch.spare_point);
-    local(walker)?;
-    let chance_back = usual.chance(log_weight(walker, transport, defence)?);
-    if uniform(walker.rng) * chance >= chance_back {
+    let local = tuning.local().make(walker, setup)?;
+    let chance_back = usual.chance(log_weight(walker, transport, tuning.defence)?);
+    let is_undone = uniform(walker.rng) * chance >= chance_back;
+    if is_undone {
         walker.position.copy_from_slice(&walker.scratch.spare_point);
         walker.arrive(density);
     }
-    Ok(())
+    Ok(Outcome {
+        acceptance: (chance_back / chance).min(1.0),
+        accepted: local.accepted && !is_undone,
+        ..local
+    })
 }

@@ -2,22 +2,39 @@
 //!
 //! Neal (2003), "Slice sampling".
 
-use super::Walker;
-use crate::Failure;
+use super::{Descriptor, Move, Outcome, Setup, Turn, Walker};
 use crate::block::frame::Metric;
+use crate::block::settings::SETTINGS;
 use crate::kernels::SteppingOut;
+use crate::{Failure, Target};
+use distributions::draw::uniform;
 
-const MAX_WIDTHS: u32 = 32;
+pub(super) const MOVE: Descriptor = Descriptor {
+    name: "slice",
+    turn: Turn::InsteadOf(Move::Nuts),
+    applies: |_, tuning| !tuning.uses_nuts,
+    price: |shape, _| shape.cost + 40.0 + shape.dense() as f64,
+    make,
+};
 
-/// `widths` has the axes in the order to take them, each with its width.
-///
-/// Calls `observe` with each axis and the length of its jump, and returns the number of evaluations.
-pub fn update<'a>(
+fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
+    let (metric, axes) = (&setup.tuning.metric, setup.tuning.widths.iter().enumerate());
+    // Taking the axes in either order makes the move reversible.
+    let evaluations = if !setup.stage.is_tuned || uniform(walker.rng) < 0.5 {
+        slice_along(walker, metric, axes)?
+    } else {
+        slice_along(walker, metric, axes.rev())?
+    };
+    Ok(Outcome::new(1.0, true, evaluations))
+}
+
+/// `widths` has the axes in the order to take them, each with its width. Returns the evaluations made.
+fn slice_along<'a>(
     walker: &mut Walker,
     metric: &Metric,
     widths: impl Iterator<Item = (usize, &'a f64)>,
-    mut observe: impl FnMut(usize, f64),
 ) -> Result<usize, Failure> {
+    let most_widths = SETTINGS.slice.most_widths;
     let mut density = walker.density()?;
     let mut evaluations = 0;
     let point = &mut walker.scratch.point;
@@ -29,7 +46,7 @@ pub fn update<'a>(
         };
         let moved = axis..axis + direction.len();
         let line = (f64::NEG_INFINITY, f64::INFINITY);
-        let mut slice = SteppingOut::start(walker.rng, 0.0, density, width, line, MAX_WIDTHS);
+        let mut slice = SteppingOut::start(walker.rng, 0.0, density, width, line, most_widths);
         while !slice.is_done() {
             let origin = walker.position[moved.clone()].iter().zip(direction);
             for (x, (start, slope)) in point[moved.clone()].iter_mut().zip(origin) {
@@ -40,7 +57,7 @@ pub fn update<'a>(
         }
         walker.position[moved.clone()].copy_from_slice(&point[moved]);
         density = slice.log_density();
-        observe(axis, slice.jump());
+        walker.scratch.jumps[axis] = slice.jump();
     }
     walker.arrive(density);
     Ok(evaluations)

@@ -2,7 +2,7 @@
 
 use super::zoo::*;
 use super::{Run, judge};
-use crate::block::Schedule;
+use crate::block::schedule::{Schedule, owners};
 use distributions::draw::standard_normal;
 use distributions::special::phi;
 
@@ -36,7 +36,7 @@ fn few_dimensions_take_about_one_evaluation_a_draw() {
         let mut run = Run::new(&case, 1000, 1);
         assert_exact(case.name, &run.levels(&mut case, DRAWS), 0.2);
         assert_eq!(
-            run.kernel.method(),
+            run.kernel.main_move().name(),
             "independence Metropolis",
             "{}",
             case.name
@@ -79,15 +79,11 @@ fn many_dimensions() {
 fn each_move_is_exact_without_the_others() {
     let cases: [fn() -> Case; 3] = [|| skewed(4, 1.0), || funnel(4, 0.4), || whitened(5, 0.3)];
     for make in cases {
-        for [independence, rotation, local] in [[1, 0, 0], [0, 1, 0], [0, 0, 1]] {
+        for kind in owners() {
             let mut case = make();
             let mut run = Run::new(&case, 500, 1);
             run.sweeps(&mut case, 0..500);
-            run.kernel.state.tuning.schedule = Schedule {
-                independence,
-                rotation,
-                local,
-            };
+            run.kernel.state.tuning.schedule = Schedule::only(kind);
             run.warmup = 0;
             assert_exact(case.name, &run.levels(&mut case, 2 * DRAWS), 0.02);
         }
@@ -96,19 +92,15 @@ fn each_move_is_exact_without_the_others() {
 
 #[test]
 fn refined_steps_and_rescues_are_exact() {
-    for [independence, rotation, local] in [[1, 0, 0], [0, 1, 0], [0, 0, 1]] {
+    for kind in owners() {
         let mut case = funnel(4, 0.7);
         // The transport of a milder funnel fits this one badly, and the steps are too long for it.
         let mut run = Run::new(&case, 300, 1);
         run.sweeps(&mut funnel(4, 0.1), 0..300);
         let state = &mut run.kernel.state;
         state.known.forget_target();
-        state.tuning.schedule = Schedule {
-            independence,
-            rotation,
-            local,
-        };
-        (state.tuning.step, state.tuning.rotation_step, run.warmup) = (1.2, 0.5, 0);
+        state.tuning.schedule = Schedule::only(kind);
+        (state.tuning.step, state.tuning.split_step, run.warmup) = (1.2, 0.5, 0);
         assert_exact(case.name, &run.levels(&mut case, 10 * DRAWS), 0.005);
     }
 }
@@ -117,10 +109,12 @@ fn refined_steps_and_rescues_are_exact() {
 fn moves_can_be_switched_off() {
     let mut rough = ridge(3, 0.999, 100.0);
     (rough.shape.smooth, rough.shape.independence) = (false, false);
-    assert_eq!(check(rough, 1000, 0.2).kernel.method(), "slice");
+    assert_eq!(check(rough, 1000, 0.2).kernel.main_move().name(), "slice");
     let mut hamiltonian = skewed(3, 2.0);
     hamiltonian.shape.independence = false;
-    assert!(["NUTS", "split HMC"].contains(&check(hamiltonian, 1000, 0.1).kernel.method()));
+    assert!(
+        ["NUTS", "split HMC"].contains(&check(hamiltonian, 1000, 0.1).kernel.main_move().name())
+    );
 }
 
 #[test]
@@ -164,9 +158,6 @@ fn a_cliff_makes_trajectories_diverge_and_a_normal_does_not() {
         run.sweeps(&mut case, 0..800);
         run.kernel.divergences()
     };
-    let mut cliff = ridge(70, 0.0, 1.0);
-    let normal = cliff.density;
-    cliff.density = Box::new(move |x, gradient| normal(x, gradient) - 1e4 * f64::from(x[0] > 4.5));
-    assert!(divergences(cliff) > 10);
+    assert!(divergences(cliff()) > 10);
     assert_eq!(divergences(ridge(70, 0.0, 10.0)), 0);
 }

@@ -1,5 +1,6 @@
 //! Holds the kernel to exact answers, and to its promises about cost and saved state.
 
+mod activity;
 mod exact;
 mod parts;
 mod state;

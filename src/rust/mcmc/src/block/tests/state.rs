@@ -5,7 +5,7 @@ use super::zoo::*;
 use crate::block::BlockKernel;
 use crate::{Snapshot, Sweep};
 
-fn saved(kernel: &BlockKernel) -> Snapshot {
+pub fn saved(kernel: &BlockKernel) -> Snapshot {
     let mut snapshot = Snapshot::default();
     kernel.save("block.", &mut snapshot);
     snapshot
@@ -32,6 +32,7 @@ fn a_restored_kernel_continues_bit_for_bit() {
             pieces.sweeps(&mut case, start..start + 13);
         }
         assert_eq!(whole.position, pieces.position, "{}", case.name);
+        assert_eq!(whole.kernel.activity(), pieces.kernel.activity());
         assert_eq!(saved(&whole.kernel), saved(&pieces.kernel), "{}", case.name);
     }
 }

@@ -18,6 +18,7 @@ pub struct Case {
     pub levels: Levels,
     /// Evaluations so far, counting a gradient as two and a half.
     pub work: f64,
+    pub gradients: u64,
     unused_gradient: Vec<f64>,
 }
 
@@ -36,6 +37,7 @@ impl Differentiable for Case {
     ) -> Result<f64, Failure> {
         assert!(self.shape.smooth, "{} has no gradient", self.name);
         self.work += 2.5;
+        self.gradients += 1;
         Ok((self.density)(x, gradient).max(f64::NEG_INFINITY))
     }
 }
@@ -62,6 +64,7 @@ pub fn case(
         density: Box::new(density),
         levels: Box::new(levels),
         work: 0.0,
+        gradients: 0,
         unused_gradient: vec![0.0; dimension],
     }
 }
@@ -232,4 +235,12 @@ pub fn whitened(effects: usize, error: f64) -> Case {
     let mut case = case("whitened", 2 + effects, density, levels);
     case.shape.standardised = effects;
     case
+}
+
+/// Normals with a drop in the density that the gradient does not show.
+pub fn cliff() -> Case {
+    let mut cliff = ridge(70, 0.0, 1.0);
+    let normal = cliff.density;
+    cliff.density = Box::new(move |x, gradient| normal(x, gradient) - 1e4 * f64::from(x[0] > 4.5));
+    cliff
 }

@@ -8,36 +8,37 @@
 //! where the transport fits badly. That is reversible if the way back would go astray too.
 
 use super::leapfrog::Phase;
-use super::{Scratch, Walker, acceptance, fill_normal};
+use super::{Counted, Descriptor, Outcome, Scratch, Setup, Turn, Walker, acceptance, fill_normal};
 use crate::block::frame::{Trace, Transport};
+use crate::block::settings::SETTINGS;
 use crate::{Differentiable, Failure};
 use distributions::draw::uniform;
 use std::f64::consts::FRAC_PI_2;
 use std::mem::swap;
 
-/// The range of steps over which the move is worth making.
-pub const STEP_RANGE: (f64, f64) = (FRAC_PI_2 / 24.0, FRAC_PI_2);
-/// The change in energy beyond which a turn is made again, and how many times the kicks it then gets.
-const TOLERANCE: f64 = 2.5;
-const REFINEMENT: usize = 4;
+pub(super) const MOVE: Descriptor = Descriptor {
+    name: "split HMC",
+    turn: Turn::Own,
+    // What has ruled out NUTS, such as a wall, rules this out too.
+    applies: |shape, tuning| shape.has_dynamics() && tuning.uses_nuts && tuning.transport.is_some(),
+    price: |shape, _| {
+        let (all, dense) = (shape.dimension as f64, shape.dense() as f64);
+        let followers = shape.standardised as f64;
+        shape.gradient_cost() + 100.0 + 50.0 * dense + dense * dense + 8.0 * all + 6.0 * followers
+    },
+    make,
+};
 
-pub struct Outcome {
-    pub accepted: bool,
-    /// The chance of acceptance at the step that was asked for.
-    pub acceptance: f64,
-    pub gradients: usize,
-}
-
-struct Rotor<'a> {
-    target: &'a mut dyn Differentiable,
+struct Integrator<'a, 'target> {
+    target: &'a mut Counted<'target>,
     transport: &'a Transport,
     trace: &'a mut Trace,
     /// The target's coordinates at the end of the last turn.
     point: &'a mut [f64],
-    gradients: usize,
+    kicks: usize,
 }
 
-impl Rotor<'_> {
+impl Integrator<'_, '_> {
     /// Returns the rise in the joint log density. The phases' positions are reference points.
     fn turn(
         &mut self,
@@ -58,7 +59,7 @@ impl Rotor<'_> {
                 (*z, *p) = (cosine * *z + sine * kicked, cosine * kicked - sine * *z);
             }
             log_jacobian = self.transport.push(&to.position, self.point, self.trace);
-            self.gradients += 1;
+            self.kicks += 1;
             to.density = if self.point.iter().all(|x| x.is_finite()) {
                 (self.target).log_density_and_gradient(self.point, &mut to.gradient)?
             } else {
@@ -78,15 +79,11 @@ impl Rotor<'_> {
     }
 }
 
-/// Without `refines`, a turn that goes astray is left to Metropolis's test.
-pub fn update(
-    walker: &mut Walker,
-    transport: &Transport,
-    step: f64,
-    refines: bool,
-) -> Result<Outcome, Failure> {
-    // A random angle avoids resonance with directions that the transport has scaled wrongly.
-    let angle = FRAC_PI_2 * (0.85 + 0.4 * uniform(walker.rng));
+/// At a stage that does not refine, a turn that goes astray is left to Metropolis's test.
+fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
+    let (transport, step) = (setup.transport()?, setup.tuning.split_step);
+    let settings = &SETTINGS.split_hmc;
+    let angle = FRAC_PI_2 * (settings.least_angle + settings.angle_spread * uniform(walker.rng));
     let steps = ((FRAC_PI_2 / step + uniform(walker.rng)) as usize).max(1);
 
     let density = walker.density_and_gradient()?;
@@ -97,6 +94,7 @@ pub fn update(
         phases: [start, end],
         spare_point,
         trace,
+        ..
     } = walker.scratch;
     start.position.clone_from(&walker.known.reference);
     start.momentum.resize(point.len(), 0.0);
@@ -106,26 +104,26 @@ pub fn update(
     start.density = density + log_jacobian;
     start.set_level();
 
-    let mut rotor = Rotor {
-        target: walker.target,
+    let mut integrator = Integrator {
+        target: &mut walker.target,
         transport,
         trace,
         point,
-        gradients: 0,
+        kicks: 0,
     };
-    let is_sound = |rise: f64| rise.abs() < TOLERANCE;
-    let mut log_ratio = rotor.turn(start, end, angle, steps)?;
+    let is_sound = |rise: f64| rise.abs() < settings.tolerance;
+    let mut log_ratio = integrator.turn(start, end, angle, steps)?;
     let acceptance = acceptance(log_ratio);
-    if refines && !is_sound(log_ratio) {
-        log_ratio = rotor.turn(start, end, angle, REFINEMENT * steps)?;
+    if setup.stage.refines && !is_sound(log_ratio) {
+        log_ratio = integrator.turn(start, end, angle, settings.refinement * steps)?;
         spare_point.resize(reference.len(), 0.0);
-        rotor.point = spare_point;
-        if log_ratio.is_finite() && is_sound(rotor.turn(end, start, -angle, steps)?) {
+        integrator.point = spare_point;
+        if log_ratio.is_finite() && is_sound(integrator.turn(end, start, -angle, steps)?) {
             log_ratio = f64::NEG_INFINITY;
         }
     }
 
-    let (gradients, density) = (rotor.gradients, end.density);
+    let (kicks, density) = (integrator.kicks, end.density);
     swap(reference, &mut end.position);
     let accepted = walker.accept(log_ratio, density);
     if accepted {
@@ -135,9 +133,5 @@ pub fn update(
         );
         walker.known.has_gradient = true;
     }
-    Ok(Outcome {
-        accepted,
-        acceptance,
-        gradients,
-    })
+    Ok(Outcome::new(acceptance, accepted, kicks))
 }
