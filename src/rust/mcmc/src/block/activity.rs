@@ -9,6 +9,7 @@ use super::{Shape, Tuning};
 pub struct Activity {
     pub sweeps: u64,
     /// The main move's mean chance of acceptance: NaN if it has not run, and 1 for slice sampling.
+    /// For independence Metropolis it is estimated by the share of proposals accepted.
     /// For the Hamiltonian moves it is the chance at the tuned step, before any is subdivided.
     pub acceptance: f64,
     /// Evaluations of the target's gradient, by all moves.

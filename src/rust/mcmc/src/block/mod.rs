@@ -144,13 +144,19 @@ impl BlockKernel {
         };
         // A surrogate's update is one reversible move, so the safety net runs in place of the others.
         let is_local_only = shape.surrogate && tuning.schedule.is_due(tuning.local(), index);
-        for kind in Move::ALL {
-            if tuning.calls_for(kind, shape, index) && (!is_local_only || kind == tuning.local()) {
-                let outcome = kind.make(walker, setup)?;
-                tally.add_move(kind, &outcome);
-                *divergences += usize::from(outcome.diverged);
-            }
-        }
+        Move::try_each(
+            #[inline(always)]
+            |kind| {
+                if tuning.calls_for(kind, shape, index)
+                    && (!is_local_only || kind == tuning.local())
+                {
+                    let outcome = kind.make(walker, setup)?;
+                    tally.add_move(kind, &outcome);
+                    *divergences += usize::from(outcome.diverged);
+                }
+                Ok(())
+            },
+        )?;
         tally.add_sweep(&walker.target);
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The kernel's tuning constants, each with the reason for its value.
 //!
-//! They bear on speed and mixing: every move leaves the target invariant whatever they are. Most are
-//! round numbers between two opposite faults, which the reason names. A change alters seeded draws.
+//! They bear on speed and mixing, and none trades away exactness. Most are round numbers between two
+//! opposite faults, and not measured optima. Periods are powers of two. A change alters seeded draws.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -247,7 +247,7 @@ settings! {
         most_shifts: usize = 12,
         /// The most terms in their log scales: fewer, since an error there is exponentiated.
         most_spreads: usize = 3,
-        /// The largest skew, which keeps the map well clear of folding over.
+        /// The largest skew, well short of one, where the map would cease to be invertible.
         most_skew: f64 = 0.7,
         /// A term must take this much from the variance of the log weights to be worth its arithmetic.
         least_gain: f64 = 0.005,
@@ -267,7 +267,7 @@ settings! {
         fewest_acceptances: usize = 3,
         /// The share of a sweep's cost that the safety net may take when nothing seems to stick.
         net_share: f64 = 0.06,
-        /// The bounds of the longest period on offer to the net, so that even a short run has several.
+        /// The bounds of the net's longest period: a cheap net need not be frequent, and a dear one must still run.
         net_periods: (f64, f64) = (8.0, 128.0),
         /// The net would have run about this often so far: a proposal from few sweeps may miss a tail.
         net_runs: usize = 10,
@@ -275,7 +275,7 @@ settings! {
         backing_share: f64 = 0.05,
         /// That share grows by this times the rate of refusal, which makes sticky states likelier.
         backing_per_refusal: f64 = 1.2,
-        /// Its period's bounds: never a main move's cost, and never so rare as to be useless.
+        /// Its period's bounds: it should cost far less than as the main move, yet end a long stall.
         backing_periods: (f64, f64) = (4.0, 64.0),
         /// The kicks in a turn when the transport fits well, which is the cheapest that it is priced at.
         ideal_kicks: f64 = 2.0,

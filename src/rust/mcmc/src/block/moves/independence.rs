@@ -3,7 +3,7 @@
 //! Tierney (1994), "Markov chains for exploring posterior distributions", with the defensive
 //! mixture of Hesterberg (1995) to bound the weights.
 
-use super::{Descriptor, Outcome, Scratch, Setup, Turn, Walker, acceptance, fill_normal};
+use super::{Descriptor, Outcome, Scratch, Setup, Turn, Walker, fill_normal};
 use crate::block::frame::Transport;
 use crate::block::settings::SETTINGS;
 use crate::block::stored::stored;
@@ -65,7 +65,7 @@ pub struct Proposal {
 }
 
 /// The log importance weight of the position, up to a constant.
-#[inline]
+#[inline(always)]
 pub fn log_weight(
     walker: &mut Walker,
     transport: &Transport,
@@ -80,6 +80,7 @@ pub fn log_weight(
     Ok(walker.density()? - proposal)
 }
 
+#[inline(always)]
 fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
     let (transport, defence) = (setup.transport()?, setup.tuning.defence);
     let leading = transport.leading.len();
@@ -112,8 +113,7 @@ fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
         f64::NEG_INFINITY
     };
     let log_weight = density - proposal;
-    let log_ratio = log_weight - current_weight;
-    let accepted = walker.accept(log_ratio, density);
+    let accepted = walker.accept(log_weight - current_weight, density);
     if accepted {
         walker.known.proposal_density = Some(proposal);
     }
@@ -121,5 +121,6 @@ fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
         log_weight,
         density: density - followers,
     };
-    Ok(Outcome::new(acceptance(log_ratio), accepted, 1))
+    // The verdict has the chance as its mean, and spares the cheapest of sweeps an `exp`.
+    Ok(Outcome::new(f64::from(accepted), accepted, 1))
 }

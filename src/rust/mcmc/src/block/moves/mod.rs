@@ -33,6 +33,25 @@ macro_rules! moves {
             const fn descriptor(self) -> &'static Descriptor {
                 match self { $(Self::$kind => &$descriptor,)* }
             }
+
+            /// A loop over [`Move::ALL`], unrolled so that each descriptor is read at compile time.
+            #[inline(always)]
+            pub(super) fn try_each(
+                mut visit: impl FnMut(Self) -> Result<(), Failure>,
+            ) -> Result<(), Failure> {
+                $(visit(Self::$kind)?;)*
+                Ok(())
+            }
+
+            /// Makes the move, which must apply. Each arm is a direct call, and can be inlined.
+            #[inline(always)]
+            pub(super) fn make(
+                self,
+                walker: &mut Walker,
+                setup: &Setup,
+            ) -> Result<Outcome, Failure> {
+                match self { $(Self::$kind => ($descriptor.make)(walker, setup),)* }
+            }
         }
     };
 }
@@ -109,7 +128,7 @@ impl Stage {
 /// What came of one move. Its densities and gradients are counted by the walker's [`Counted`] target.
 #[derive(Clone, Copy)]
 pub(super) struct Outcome {
-    /// The chance of acceptance, at the step that the tuning asked for.
+    /// The chance of acceptance, at the step that the tuning asked for, or an unbiased estimate of it.
     pub acceptance: f64,
     pub accepted: bool,
     /// The units that the move is priced by: proposals, kicks, leapfrog steps or points on a slice.
@@ -163,12 +182,6 @@ impl Move {
     #[inline]
     pub(super) fn price(self, shape: &Shape, tuning: &Tuning) -> f64 {
         (self.descriptor().price)(shape, tuning)
-    }
-
-    /// Makes the move, which must apply.
-    #[inline(always)]
-    pub(super) fn make(self, walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
-        (self.descriptor().make)(walker, setup)
     }
 }
 

@@ -54,7 +54,7 @@ impl UsualWeights {
 }
 
 /// Nothing is done with no usual weights known, nor in warm-up, whose local moves are not reversible.
-#[inline]
+#[inline(always)]
 fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
     if !setup.stage.is_tuned {
         return Ok(Outcome::NONE);
@@ -65,6 +65,14 @@ fn make(walker: &mut Walker, setup: &Setup) -> Result<Outcome, Failure> {
     if chance == 0.0 || uniform(walker.rng) >= chance {
         return Ok(Outcome::NONE);
     }
+    move_locally(walker, setup, chance)
+}
+
+/// Kept out of line, so that the many sweeps that need no rescue pay only for the test.
+#[cold]
+fn move_locally(walker: &mut Walker, setup: &Setup, chance: f64) -> Result<Outcome, Failure> {
+    let (transport, tuning) = (setup.transport()?, setup.tuning);
+    let usual = &tuning.usual_weights;
     let density = walker.density()?;
     walker.position[..].clone_into(&mut walker.scratch.spare_point);
     let local = tuning.local().make(walker, setup)?;

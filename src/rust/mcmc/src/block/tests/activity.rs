@@ -88,7 +88,7 @@ fn operations_are_steps_at_the_price_of_the_move() {
 
 #[test]
 fn the_acceptance_of_proposals_is_the_share_of_sweeps_that_move() {
-    const SWEEPS: u64 = 20_000;
+    const SWEEPS: u64 = 2000;
     let mut case = banana();
     let mut run = warmed_up(&mut case);
     let tuning = &mut run.kernel.state.tuning;
@@ -101,9 +101,8 @@ fn the_acceptance_of_proposals_is_the_share_of_sweeps_that_move() {
         run.position != before
     };
     let share = (WARMUP..WARMUP + SWEEPS).filter(moves).count() as f64 / SWEEPS as f64;
-    // Each acceptance less its chance has mean zero given the past, and at most a coin's variance.
-    let error = (share * (1.0 - share) / SWEEPS as f64).sqrt();
-    assert!((run.kernel.activity().acceptance - share).abs() < 4.5 * error);
+    assert!(share > 0.0 && share < 1.0);
+    assert_eq!(run.kernel.activity().acceptance, share);
 }
 
 #[test]
