@@ -2,8 +2,9 @@
 
 use crate::block::Shape;
 use crate::{Differentiable, Failure, Target};
+use distributions::Tail;
 use distributions::special::phi;
-use distributions::{Family, Tail};
+use distributions::special::{ln_incomplete_beta, ln_incomplete_gamma};
 
 type Density = Box<dyn Fn(&[f64], &mut [f64]) -> f64>;
 type Levels = Box<dyn Fn(&[f64]) -> Vec<f64>>;
@@ -110,11 +111,7 @@ pub fn skewed(dimension: usize, shape: f64) -> Case {
         };
         x.iter().zip(gradient).map(term).sum()
     };
-    let level = move |x: &f64| {
-        Family::Gamma
-            .log_cdf(x.exp(), &[shape, 1.0], Tail::Lower)
-            .exp()
-    };
+    let level = move |x: &f64| ln_incomplete_gamma(shape, x.exp(), Tail::Lower).exp();
     case("skewed", dimension, density, move |x| {
         x.iter().take(4).map(level).collect()
     })
@@ -131,9 +128,8 @@ pub fn heavy_tailed(dimension: usize, freedom: f64) -> Case {
         -0.5 * power * square.ln()
     };
     let level = move |x: &f64| {
-        Family::StudentT
-            .log_cdf(*x, &[0.0, 1.0, freedom], Tail::Lower)
-            .exp()
+        let within = ln_incomplete_beta(0.5, 0.5 * freedom, x * x / (freedom + x * x), Tail::Lower);
+        0.5 + (0.5 * within.exp()).copysign(*x)
     };
     case("heavy-tailed", dimension, density, move |x| {
         x.iter().take(3).map(level).collect()
