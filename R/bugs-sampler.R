@@ -35,6 +35,8 @@ model_parts <- list(
   warnings = identity,
   textbook = identity,
   plan = function(plan) list2DF(plan),
+  declined = function(declined) list2DF(declined),
+  planned_cells = identity,
   variables = function(variables) assemble_arrays(variables),
   data = function(data) assemble_arrays(data),
   observed = function(observed) stats::setNames(observed$values, observed$names)

@@ -1,7 +1,7 @@
 # A fit is a coda mcmc.list. All else that it knows is plain data in its attribute "gibbsr".
 
 # Raise this when the attribute or a sampler's saved state changes, and keep reading the old forms.
-fit_format <- 1
+fit_format <- 2
 
 new_fit <- function(trail, sampler, schedule, seed, class, model) {
   rows <- common_rows(trail, schedule)

@@ -71,20 +71,14 @@ list.samplers <- function(object) {
   if (is_from_rjags(object)) {
     return(rjags::list.samplers(object))
   }
-  plan <- model_fact(as_jags_model(object, "object"), "plan")
-  nodes <- strsplit(plan$nodes, ", ", fixed = TRUE)
-  variables <- node_variable(plan$nodes)
-  # The plan abbreviates, but a variable with a single rule can be spelt out.
-  whole <- !variables %in% variables[duplicated(variables)]
-  nodes[whole] <- lapply(variables[whole], unobserved_cells, model_fact(object, "variables"))
-  stats::setNames(nodes, sprintf("gibbsr::%s", plan$rule))[plan$rule != "forward"]
+  object <- as_jags_model(object, "object")
+  rules <- model_fact(object, "plan")$rule
+  cells <- model_fact(object, "planned_cells")
+  labels <- function(name, at) resolve_monitor(name, model_fact(object, "variables"))$labels[at]
+  nodes <- Map(labels, names(cells), cells)
+  stats::setNames(nodes, sprintf("gibbsr::%s", rules))[rules != "forward"]
 }
 
-unobserved_cells <- function(name, variables) {
-  resolve_monitor(name, variables)$labels[variables[[name]] == cell_roles[["unobserved"]]]
-}
-
-#' @export
 print.gibbsr_jags <- function(x, ...) {
   title <- c("A model with ", count_of(x$nchain(), "chain"), ", at iteration ", in_full(x$iter()))
   writeLines(c(paste(title, collapse = ""), "", x$model()))

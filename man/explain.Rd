@@ -4,20 +4,34 @@
 \alias{explain}
 \title{Which rule updates which nodes, and why}
 \usage{
-explain(x, data = NULL, disable = NULL)
+explain(x, data = NULL, disable = NULL, after = NULL)
 }
 \arguments{
-\item{x}{A fit from \code{\link[=gibbs]{gibbs()}}, or a model as \code{gibbs()} takes it.}
+\item{x}{A fit from \code{\link[=gibbs]{gibbs()}} , or a model as \code{gibbs()} takes it.}
 
 \item{data, disable}{As for \code{\link[=gibbs]{gibbs()}}. A fit brings its own data.}
+
+\item{after}{For developers: the name of one of the planner's passes. The result is then the
+problem as that pass leaves it, in lines of text. A wrong name lists the passes.}
 }
 \value{
-A data frame of class \code{gibbsr_plan} with a row for each update: the \code{rule}, the \code{nodes}
-that it updates, their \code{count}, and the \code{reason} for the choice.
+A data frame of class \code{gibbsr_plan} with a row for each variable under each rule: the
+\code{rule}, the \code{nodes} that it updates, their \code{count}, and the \code{reason} for the choice. It prints
+the rows that share a reason together, and two attributes, which are data frames too:
+\itemize{
+\item \code{declined} has the same columns, for the rules that passed over nodes that the chains move.
+\item \code{blocks}, for a fit, has a row for each update in a sweep and each move that some chain chose
+for it: the \code{nodes}, their \code{count}, the \code{move}, how many \code{chains} chose it, its mean chance
+of \code{acceptance}, its \code{gradients} a sweep, its \code{share} of those chains' arithmetic, its
+\code{divergences} in all, and whether some of its gradient is \code{differenced}, not exact. The
+figures cover the sweeps since warm-up.
+}
 }
 \description{
-Shows the plan of a fit from \code{\link[=gibbs]{gibbs()}}, or of a model without running it. The plan depends on the
-model and its data alone, never on the clock or on what is monitored.
+Shows the plan of a fit from \code{\link[=gibbs]{gibbs()}}, or of a model without running it, and which rules
+declined. The plan depends on the model and its data alone, never on the clock or on what is
+monitored. For a fit, it also shows the move that warm-up chose for each block of nodes, and what
+that has cost since.
 }
 \examples{
 model <- "model {

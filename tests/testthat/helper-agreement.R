@@ -8,10 +8,7 @@ engine_draws <- function(model, ..., draws = 1500, seed = 1, data = model$data) 
   ))
 }
 
-switchable_rules <- c(
-  "sum_out", "censoring", "conjugate", "gaussian", "whiten", "recentre", "relax", "nuts",
-  "independence"
-)
+switchable_rules <- names(which(planner_rules()))
 
 rules_used <- function(model, ...) unique(explain(model$text, model$data, ...)$rule)
 

@@ -173,7 +173,11 @@ for (name in names(rule_cases)) {
   })
 }
 
-test_that("every rule that can be switched off has a case, and is then not used", {
+test_that("every rule of the engine has a case", {
+  expect_setequal(vapply(rule_cases, `[[`, "", "rule"), names(planner_rules()))
+})
+
+test_that("a rule that is switched off is not used", {
   for (rule in switchable_rules) {
     case <- Find(function(case) case$rule == rule, rule_cases)
     expect_false(rule %in% rules_used(case, c(case$disable, rule)), label = rule)

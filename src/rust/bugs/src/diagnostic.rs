@@ -106,6 +106,10 @@ pub fn format_number(value: f64) -> String {
     }
 }
 
+pub fn six_figures(value: f64) -> f64 {
+    format!("{value:.5e}").parse().unwrap_or(value)
+}
+
 /// The candidate that `name` is most likely a slip for, if any is close.
 pub fn nearest<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     // Case and separators are the commonest slips, so they cost nothing.

@@ -16,7 +16,7 @@ pub mod syntax;
 pub mod text;
 
 pub use law::Family;
-pub use model::{Explanation, Model, Options};
+pub use model::{Block, Explanation, Model, Options};
 pub use network::{Role, Variable};
 pub use plan::Rule;
 pub use sweep::Sampler;

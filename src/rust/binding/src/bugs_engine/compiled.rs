@@ -29,32 +29,62 @@ pub fn release() {
     LATEST.take();
 }
 
-pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
-    let text = sampler.text("text")?;
-    let data = data_from_list(&sampler.get("data").unwrap_or_default())?;
-    let data_is_complete = sampler.get("data_is_complete").is_some();
-    let names = |field| sampler.get(field).map(|_| sampler.texts(field)).transpose();
-    let disable = names("disable")?.unwrap_or_default();
-    let options = Options {
-        monitor: names("monitor")?,
-        running: names("moments")?.unwrap_or_default(),
-        disabled: rules(&disable)?,
-        seed: sampler.number("seed")? as i64 as u64,
-    };
+/// What an R sampler says of its model.
+#[derive(Hash)]
+struct Source<'a> {
+    text: &'a str,
+    data: Data,
+    data_is_complete: bool,
+    options: Options,
+}
 
-    let mut hasher = DefaultHasher::new();
-    (text, data_is_complete, &disable, &data).hash(&mut hasher);
-    (&options.monitor, &options.running, options.seed).hash(&mut hasher);
+impl<'a> Source<'a> {
+    fn read(sampler: &'a Fields) -> Result<Self, Failure> {
+        let names = |field| sampler.get(field).map(|_| sampler.texts(field)).transpose();
+        Ok(Self {
+            text: sampler.text("text")?,
+            data: data_from_list(&sampler.get("data").unwrap_or_default())?,
+            data_is_complete: sampler.get("data_is_complete").is_some(),
+            options: Options {
+                monitor: names("monitor")?,
+                running: names("moments")?.unwrap_or_default(),
+                disabled: rules(&names("disable")?.unwrap_or_default())?,
+                seed: sampler.number("seed")? as i64 as u64,
+            },
+        })
+    }
+
+    fn parse(&self) -> Result<syntax::tree::Program, Failure> {
+        let mut program = syntax::parse(self.text).map_err(shown_in(self.text))?;
+        if self.data_is_complete {
+            program.take_data_as_complete();
+        }
+        Ok(program)
+    }
+}
+
+pub fn print_after(sampler: &Fields, pass: &str) -> Result<Vec<String>, Failure> {
+    let source = Source::read(sampler)?;
+    Model::print_after(&source.parse()?, &source.data, &source.options, pass)
+        .map_err(shown_in(source.text))
+}
+
+pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
+    let (source, mut hasher) = (Source::read(sampler)?, DefaultHasher::new());
+    source.hash(&mut hasher);
     let key = hasher.finish();
     if let Some(latest) = LATEST.with_borrow(Clone::clone).filter(|it| it.key == key) {
         return Ok(latest);
     }
     release();
 
-    let mut program = syntax::parse(text).map_err(shown_in(text))?;
-    if data_is_complete {
-        program.take_data_as_complete();
-    }
+    let program = source.parse()?;
+    let Source {
+        text,
+        data,
+        options,
+        ..
+    } = source;
     let inits = program.lists.iter().skip(1).cloned().collect();
     let is_large = data.values().map(|array| array.values.len()).sum::<usize>() > LARGE_DATA;
     let work = move || Model::compile(&program, &data, &options);
@@ -74,14 +104,21 @@ pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
 
 fn rules(names: &[String]) -> Result<Vec<Rule>, Failure> {
     if names.iter().any(|name| name == "all") {
-        return Ok(Rule::ALL.to_vec());
+        return Ok(Rule::switchable().collect());
     }
     let unknown = |name| {
-        let known = Rule::ALL.map(|rule| rule.name()).join(", ");
+        let known = Rule::switchable()
+            .map(Rule::name)
+            .collect::<Vec<_>>()
+            .join(", ");
         Failure::new(format!(
             "`disable` has \"{name}\", which is not a rule. It takes \"all\", or any of {known}."
         ))
     };
-    let rule = |name: &String| Rule::from_name(name).ok_or_else(|| unknown(name.clone()));
+    let rule = |name: &String| {
+        Rule::switchable()
+            .find(|rule| rule.name() == name)
+            .ok_or_else(|| unknown(name.clone()))
+    };
     names.iter().map(rule).collect()
 }

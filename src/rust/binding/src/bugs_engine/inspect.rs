@@ -3,6 +3,7 @@
 use super::arrays::{data_to_list, extents, named_list};
 use super::chains::inits;
 use super::compiled::compile;
+use super::explain::{explanations, planned_cells};
 use crate::guard::{guard, message};
 use crate::values::Fields;
 use bugs::{Model, Role, data::Data};
@@ -21,7 +22,9 @@ fn inspect_model(sampler: Robj, request: Robj) -> Robj {
             parts.push(match part.as_str() {
                 "columns" => Strings::from_values(model.columns()).into(),
                 "warnings" => warnings(model, text, &inits(&sampler, &compiled)?),
-                "plan" => plan(model),
+                "plan" => explanations(&model.explain()),
+                "declined" => explanations(&model.refusals()),
+                "planned_cells" => planned_cells(model),
                 "variables" => variables(model),
                 "data" => data_to_list(&model.data()),
                 "textbook" => model.is_textbook().into(),
@@ -42,17 +45,6 @@ fn warnings(model: &Model, text: &str, inits: &[Data]) -> Robj {
     }
     let rendered = warnings.iter().map(|warning| warning.render(text));
     Strings::from_values(rendered.map(|warning| message(&Failure::new(warning)))).into()
-}
-
-fn plan(model: &Model) -> Robj {
-    let rows = model.explain();
-    list!(
-        rule = Strings::from_values(rows.iter().map(|row| &row.rule)),
-        nodes = Strings::from_values(rows.iter().map(|row| &row.nodes)),
-        count = rows.iter().map(|row| row.count as f64).collect::<Vec<_>>(),
-        reason = Strings::from_values(rows.iter().map(|row| &row.reason))
-    )
-    .into()
 }
 
 fn variables(model: &Model) -> Robj {

@@ -4,6 +4,7 @@ mod arrays;
 mod chains;
 mod compiled;
 mod divergence;
+mod explain;
 mod inspect;
 mod readers;
 
@@ -20,6 +21,7 @@ extendr_module! {
     mod bugs_engine;
     use chains;
     use divergence;
+    use explain;
     use inspect;
     use readers;
 }

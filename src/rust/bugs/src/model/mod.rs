@@ -6,15 +6,14 @@ mod monitor;
 mod observations;
 mod textbook;
 
-pub use explain::Explanation;
+pub use explain::{Block, Explanation};
 
-use crate::algebra::Graph;
 use crate::batch;
 use crate::compile::{Compiled, compile};
 use crate::data::{Array, Data};
 use crate::diagnostic::Diagnostic;
-use crate::network::{Network, Role, Variable};
-use crate::plan::{Plan, Rule, plan};
+use crate::network::{Role, Variable};
+use crate::plan::{Planned, Rule, plan, print_after};
 use crate::start;
 use crate::sweep::Sampler;
 use crate::syntax::tree::Program;
@@ -22,9 +21,9 @@ use divergence::Predictive;
 use mcmc::{Chain, Failure, Generator, Snapshot};
 use monitor::Columns;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Hash)]
 pub struct Options {
-    /// Names, ranges, `deviance`, `.log_lik`, `.replicate` or `.parameters`.
+    /// Names, ranges, `deviance`, or the engine's own names, which start with a dot.
     /// `None` means the top-level parameters.
     pub monitor: Option<Vec<String>>,
     /// More of the same, whose columns come last, for the runner to keep moments of.
@@ -35,11 +34,9 @@ pub struct Options {
 }
 
 pub struct Model {
-    pub(crate) graph: Graph,
-    pub(crate) network: Network,
-    pub(crate) plan: Plan,
+    planned: Planned,
     /// Computes the columns from the state, with its key as the moving input.
-    pub(crate) recorder: batch::Program,
+    recorder: batch::Program,
     columns: Vec<String>,
     running: usize,
     warnings: Vec<Diagnostic>,
@@ -80,9 +77,11 @@ impl Model {
         graph.drop_index();
         let recorder = batch::Program::new(&graph, &[plan.key], &values);
         Ok(Self {
-            graph,
-            network,
-            plan,
+            planned: Planned {
+                graph,
+                network,
+                plan,
+            },
             recorder,
             running: names.len() - kept,
             columns: names,
@@ -106,21 +105,50 @@ impl Model {
 
     /// Warnings of the starting values that [`Model::start`] would pass over.
     pub fn unused_inits(&self, inits: &Data) -> Vec<Diagnostic> {
-        start::unused_inits(self, inits)
+        start::unused_inits(&self.planned, inits)
     }
 
+    /// The problem in words, as the planner's pass of this name leaves it.
+    pub fn print_after(
+        program: &Program,
+        data: &Data,
+        options: &Options,
+        pass: &str,
+    ) -> Result<Vec<String>, Diagnostic> {
+        let Compiled {
+            mut graph, network, ..
+        } = compile(program, data, options.seed)?;
+        print_after(&mut graph, &network, &options.disabled, pass)
+    }
+
+    /// What each rule does.
     pub fn explain(&self) -> Vec<Explanation> {
-        explain::explain(&self.network, &self.plan)
+        explain::fates(&self.planned)
+    }
+
+    /// Which rules passed over the unknowns that the chain moves, and why.
+    pub fn refusals(&self) -> Vec<Explanation> {
+        explain::refusals(&self.planned)
+    }
+
+    /// What warm-up chose for each update of a chain, and what it has done since.
+    pub fn blocks(&self, chain: &Sampler) -> Vec<Block> {
+        explain::blocks(&self.planned.network, chain.work())
     }
 
     pub fn variables(&self) -> &[Variable] {
-        &self.network.variables
+        &self.planned.network.variables
     }
 
     /// The data that the model uses, with what its data block made. Other cells are NaN.
     pub fn data(&self) -> Data {
         let is_data = |role: &Role| matches!(role, Role::Constant | Role::Observed);
-        let variables = self.network.variables.iter().zip(&self.network.cells);
+        let variables = self
+            .planned
+            .network
+            .variables
+            .iter()
+            .zip(&self.planned.network.cells);
         let array = |(variable, cells): (&Variable, &Vec<crate::algebra::Scalar>)| {
             let values = cells.iter().zip(&variable.roles).map(|(cell, role)| {
                 if is_data(role) {
@@ -142,7 +170,7 @@ impl Model {
 
     /// The name and value of each observed cell, in the order of the `.replicate` columns.
     pub fn observed(&self) -> Vec<(String, f64)> {
-        observations::data(&self.network)
+        observations::data(&self.planned.network)
             .into_iter()
             .map(|datum| (datum.name, datum.value))
             .collect()
@@ -161,19 +189,27 @@ impl Model {
 
     /// Whether every unknown has a conjugate, finite or censored conditional.
     pub fn is_textbook(&self) -> bool {
-        textbook::is_textbook(&self.graph, &self.network, &self.plan.informs)
+        textbook::is_textbook(
+            &self.planned.graph,
+            &self.planned.network,
+            &self.planned.plan.informs,
+        )
     }
 
     /// A new chain. What `inits` leaves out is found.
     pub fn start(&self, inits: &Data, rng: &mut Generator) -> Result<Sampler<'_>, Diagnostic> {
-        let given = start::read_inits(self, inits)?;
-        let state = start::find(self, &given, rng)?;
-        Ok(Sampler::started(self, state, given, rng))
+        let (given, mut sampler) = (start::read_inits(&self.planned, inits)?, self.sampler());
+        sampler.start(given, rng)?;
+        Ok(sampler)
+    }
+
+    fn sampler(&self) -> Sampler<'_> {
+        Sampler::new(&self.planned, &self.recorder, self.columns.len())
     }
 
     /// A chain from what [`Chain::save`] stored.
     pub fn resume(&self, snapshot: &Snapshot) -> Result<Sampler<'_>, Failure> {
-        let mut sampler = Sampler::new(self);
+        let mut sampler = self.sampler();
         sampler.restore(snapshot)?;
         Ok(sampler)
     }

@@ -2,7 +2,7 @@
 
 use super::divergence::Predictive;
 use super::observations;
-use crate::algebra::{Graph, Scalar};
+use crate::algebra::{Graph, Scalar, Sum};
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::network::{Network, Role, Variable};
 use crate::plan::Plan;
@@ -37,6 +37,11 @@ impl<'a> Columns<'a> {
     fn push(&mut self, name: String, value: Scalar) {
         self.names.push(name);
         self.values.push(value);
+    }
+
+    fn add_sum(&mut self, name: &str, write: impl FnOnce(&mut Self) -> Sum) {
+        let value = write(self).finish_factored(self.graph);
+        self.push(name.into(), value);
     }
 
     fn add_cell(&mut self, variable: usize, cell: usize) {
@@ -97,6 +102,15 @@ impl<'a> Columns<'a> {
                     self.push(network.factor_name(observation.factor), value);
                 }
             }
+            ".log_prior" => self.add_sum(request, |it| {
+                it.network.log_prior(it.graph, &it.plan.informs)
+            }),
+            ".log_likelihood" => self.add_sum(request, |it| it.network.log_likelihood(it.graph)),
+            ".log_density" => self.add_sum(request, |it| {
+                let mut sum = it.plan.log_density.clone();
+                sum.constant += it.plan.normaliser;
+                sum
+            }),
             ".parameters" => self.add_parameters(),
             ".replicate" => {
                 for datum in observations::data(network) {

@@ -1,7 +1,7 @@
 //! What the data contribute: each observation's log likelihood, and its replicate.
 
 use crate::algebra::{Graph, Id, Noise, Scalar, Sum};
-use crate::network::{Network, Role, add_log_density};
+use crate::network::{Network, add_log_density};
 use crate::plan::censoring::{self, Censored};
 use crate::syntax::tree::BoundsKind;
 
@@ -41,14 +41,8 @@ fn place(network: &Network, factor: usize) -> (&str, u32) {
 }
 
 fn observed_factors(network: &Network) -> Vec<usize> {
-    let has_data = |position: usize| {
-        let factor = &network.factors.list[position];
-        let roles = &network.variables[factor.variable as usize].roles;
-        // A simplex with one possible value is known without being observed.
-        factor.law.joint().is_none() || roles[factor.cells[0] as usize] == Role::Observed
-    };
     let observed = network.factors.iter().filter(|(position, statement)| {
-        statement.is_observed() && statement.law.constraint().is_none() && has_data(*position)
+        network.has_data(*position) && statement.law.constraint().is_none()
     });
     let mut positions: Vec<usize> = observed.map(|factor| factor.0).collect();
     positions.sort_by_key(|&position| place(network, position));

@@ -1,6 +1,6 @@
-//! The log density of a factor, as an expression.
+//! The log density of a factor, and of the prior and the likelihood, as expressions with their constants.
 
-use super::Statement;
+use super::{Network, Role, Statement};
 use crate::algebra::{Graph, Sum};
 use crate::law::{Terms, add_log_interval};
 use crate::syntax::tree::BoundsKind;
@@ -27,5 +27,35 @@ pub fn add_log_density(graph: &mut Graph, sum: &mut Sum, statement: Statement) {
     }
     if bounds == Some(BoundsKind::Truncated) {
         add_log_interval(graph, sum, -1.0, law, p, (lower, upper));
+    }
+}
+
+impl Network {
+    /// Whether a factor has data. A simplex with one possible value is known without being observed.
+    pub fn has_data(&self, position: usize) -> bool {
+        let factor = &self.factors.list[position];
+        let roles = &self.variables[factor.variable as usize].roles;
+        self.factors.get(position).is_observed()
+            && (factor.law.joint().is_none() || roles[factor.cells[0] as usize] == Role::Observed)
+    }
+
+    /// The log density of the unobserved nodes that `informs` marks, given their parents.
+    pub fn log_prior(&self, graph: &mut Graph, informs: &[bool]) -> Sum {
+        self.log_density_of(graph, |position| {
+            informs[position] && !self.has_data(position)
+        })
+    }
+
+    /// The log density of the data given the unobserved nodes. A constraint that holds adds nothing.
+    pub fn log_likelihood(&self, graph: &mut Graph) -> Sum {
+        self.log_density_of(graph, |position| self.has_data(position))
+    }
+
+    fn log_density_of(&self, graph: &mut Graph, is_wanted: impl Fn(usize) -> bool) -> Sum {
+        let mut sum = Sum::default();
+        for (_, statement) in self.factors.iter().filter(|factor| is_wanted(factor.0)) {
+            add_log_density(graph, &mut sum, statement);
+        }
+        sum
     }
 }

@@ -1,6 +1,6 @@
 //! Plausible values for the unknowns, from which chains start and approximations are fitted.
 
-use super::Fate;
+use super::Standing;
 use super::problem::{Inverses, Problem, Unknown};
 use crate::algebra::{Evaluator, Graph, stream};
 use crate::law::Start;
@@ -20,10 +20,7 @@ pub enum Style {
 
 /// A tame state on the problem's present scale, the same for every run.
 pub(super) fn reference(problem: &Problem) -> Vec<f64> {
-    let (mut state, rng) = (
-        vec![f64::NAN; problem.unknowns.len() + 1],
-        &mut stream(0.0, 0.0),
-    );
+    let (mut state, rng) = (problem.layout.state_of(f64::NAN), &mut stream(0.0, 0.0));
     guess(
         problem.graph,
         problem.network,
@@ -54,9 +51,9 @@ pub fn guess(
                 .enumerate()
                 .filter_map(|(at, value)| Some((at, graph.slot(value.node()?)?)))
         };
-        let Some((_, first)) = slots()
-            .find(|&(_, slot)| values[slot].is_nan() && unknowns[slot].fate != Fate::Forward)
-        else {
+        let Some((_, first)) = slots().find(|&(_, slot)| {
+            values[slot].is_nan() && unknowns[slot].fate.standing() != Standing::Simulated
+        }) else {
             continue;
         };
         let parameters = evaluator.values(graph, values, statement.parameters);

@@ -1,6 +1,6 @@
 //! The posterior as the rules see it, and pass it on.
 
-use super::Fate;
+use super::{Fate, Layout, Refusal, Rule, Standing};
 use crate::algebra::{Facts, Graph, Id, Noise, Scalar, Substitution, Sum};
 use crate::law::{Law, NormalForm};
 use crate::network::Network;
@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 /// What the planner knows of one latent. Both have the same slot.
 #[derive(Clone, Copy)]
 pub struct Unknown {
-    /// The variable that stands for it in the potential.
+    /// The variable that stands for it in the log density.
     pub node: Id,
     /// Bounds on the latent itself, whatever `node` has become.
     pub lower: f64,
@@ -19,20 +19,13 @@ pub struct Unknown {
 }
 
 impl Unknown {
-    /// Still in the potential, and so in need of an update.
+    /// Still in the log density, and so in need of an update.
     pub fn is_free(&self) -> bool {
-        matches!(
-            self.fate,
-            Fate::Undecided | Fate::WindowSummed | Fate::Whitened | Fate::Recentred
-        )
+        self.fate.standing() == Standing::Free
     }
 
-    /// Continuous, and integrated out.
     pub fn is_integrated(&self) -> bool {
-        matches!(
-            self.fate,
-            Fate::Conjugate | Fate::Gaussian | Fate::TruncatedGaussian
-        )
+        self.fate.standing() == Standing::Integrated
     }
 
     /// How many values a discrete unknown has.
@@ -48,21 +41,26 @@ pub struct Problem<'a> {
     pub graph: &'a mut Graph,
     pub network: &'a Network,
     /// The log posterior density of the free unknowns, flattened.
-    pub potential: Sum,
+    pub log_density: Sum,
+    /// The constants that rules leave out of it, since no update needs them.
+    pub normaliser: f64,
     pub unknowns: Vec<Unknown>,
-    /// How to recover each variable that has left the potential.
+    pub layout: Layout,
+    /// How to recover each variable that has left the log density.
     pub definitions: Substitution,
     /// The changes of variables alone.
     pub changes: Substitution,
     pub unconstraining: Inverses,
-    /// What unconstraining a slot added to the potential, where its prior has unknown parameters.
+    /// What unconstraining a slot added to the log density, where its prior has unknown parameters.
     pub jacobians: FxHashMap<usize, Sum>,
     /// The variable whose value, new at each sweep, fixes every draw in the definitions.
     pub key: Id,
+    pub refusals: Vec<Refusal>,
+    disabled: &'a [Rule],
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(graph: &'a mut Graph, network: &'a Network) -> Self {
+    pub fn new(graph: &'a mut Graph, network: &'a Network, disabled: &'a [Rule]) -> Self {
         let unknown = |node: Id| {
             let Facts {
                 lower,
@@ -83,17 +81,48 @@ impl<'a> Problem<'a> {
             .iter()
             .map(|latent| unknown(latent.node))
             .collect();
-        let key = graph.variable(unknowns.len(), Facts::REAL);
+        let layout = Layout::new(unknowns.len());
+        let key = graph.variable(layout.key(), Facts::REAL);
         Self {
             graph,
             network,
-            potential: Sum::default(),
+            log_density: Sum::default(),
             unknowns,
             definitions: Substitution::default(),
             changes: Substitution::default(),
             unconstraining: Vec::new(),
             jacobians: FxHashMap::default(),
             key,
+            layout,
+            normaliser: 0.0,
+            refusals: Vec::new(),
+            disabled,
+        }
+    }
+
+    pub fn is_on(&self, rule: Rule) -> bool {
+        !self.disabled.contains(&rule)
+    }
+
+    /// Notes for `explain()` why a rule leaves these slots alone. The last note on a slot stands.
+    pub fn decline(
+        &mut self,
+        rule: Rule,
+        slots: impl IntoIterator<Item = usize>,
+        reason: &'static str,
+    ) {
+        if self.is_on(rule) {
+            self.refusals
+                .extend(slots.into_iter().map(|slot| Refusal { rule, slot, reason }));
+        }
+    }
+
+    /// Gives a fate to the slots that have none.
+    pub fn settle(&mut self, slots: &[usize], fate: Fate) {
+        for &slot in slots {
+            if self.unknowns[slot].fate == Fate::Undecided {
+                self.unknowns[slot].fate = fate;
+            }
         }
     }
 
@@ -153,7 +182,7 @@ impl<'a> Problem<'a> {
         parameters.any(|&scalar| self.graph.facts(scalar).continuous)
     }
 
-    /// Records that a slot has left the potential, and how to get it back.
+    /// Records that a slot has left the log density, and how to get it back.
     pub fn define(&mut self, slot: usize, fate: Fate, value: Scalar) {
         self.definitions.set(self.unknowns[slot].node, value);
         self.unknowns[slot].fate = fate;
@@ -171,11 +200,21 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Records that a node of the log density is now this expression.
+    pub fn change(&mut self, old: Scalar, new: Scalar) {
+        if let Some(id) = old.node() {
+            self.changes.set(id, new);
+            self.definitions.set(id, new);
+        }
+    }
+
     /// Swaps the terms marked `spent` for new ones.
     pub fn replace_terms(&mut self, spent: &[bool], gained: &Sum) {
         let mut marks = spent.iter();
-        self.potential.terms.retain(|_| marks.next() != Some(&true));
-        self.potential.append(gained);
-        self.potential.flatten(self.graph);
+        self.log_density
+            .terms
+            .retain(|_| marks.next() != Some(&true));
+        self.log_density.append(gained);
+        self.log_density.flatten(self.graph);
     }
 }

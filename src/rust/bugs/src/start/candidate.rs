@@ -2,12 +2,11 @@
 
 use crate::algebra::{Evaluator, Id};
 
-use crate::model::Model;
+use crate::plan::Planned;
 
-use crate::plan::Fate;
 use crate::plan::guess::{Style, guess, invert};
+use crate::plan::reparameterisation::Guess;
 
-use distributions::draw::standard_normal;
 use mcmc::Generator;
 
 /// Each spread is this share of the one before.
@@ -24,32 +23,32 @@ pub(super) struct Candidate {
 }
 
 pub(super) struct Guesser<'a> {
-    model: &'a Model,
+    model: &'a Planned,
     /// A value or NaN for each latent.
     given: &'a [f64],
     evaluator: Evaluator,
-    /// The nodes under the potential, operands first.
+    /// The nodes under the log density, operands first.
     nodes: Vec<Id>,
 }
 
 impl<'a> Guesser<'a> {
-    pub fn new(model: &'a Model, given: &'a [f64]) -> Self {
+    pub fn new(model: &'a Planned, given: &'a [f64]) -> Self {
         let evaluator = Evaluator::default();
         Self {
             model,
             given,
             evaluator,
-            nodes: model.graph.under(model.plan.potential.nodes()),
+            nodes: model.graph.under(model.plan.log_density.nodes()),
         }
     }
 
     pub fn density(&mut self, state: &[f64]) -> f64 {
-        let potential = &self.model.plan.potential;
+        let log_density = &self.model.plan.log_density;
         self.evaluator.forget();
         (self.evaluator).compute_in_order(&self.model.graph, state, &self.nodes);
         let term =
             |&(id, by): &(Id, f64)| by * self.evaluator.value(&self.model.graph, state, id.into());
-        potential.constant + potential.terms.iter().map(term).sum::<f64>()
+        log_density.constant + log_density.terms.iter().map(term).sum::<f64>()
     }
 
     pub fn guess(&mut self, style: Style, rng: &mut Generator) -> Candidate {
@@ -90,36 +89,30 @@ impl<'a> Guesser<'a> {
     }
 
     fn complete(&mut self, values: &[f64], style: Style, rng: &mut Generator) -> Candidate {
-        let Model {
+        let Planned {
             graph,
             network,
             plan,
             ..
         } = self.model;
-        let mut values = plan.state_with(values);
+        let mut values = plan.layout.state_with(values);
         guess(graph, network, &plan.unknowns, style, rng, &mut values);
         let mut state = values.clone();
         invert(graph, &plan.unconstraining, &mut state);
-        // The other standardised effects are about to be drawn on their own scale.
-        let inverses = plan.whitening.inverses.iter().copied();
-        let of_given = inverses.filter(|&(slot, _)| !self.given[slot].is_nan());
-        invert(graph, &of_given.collect(), &mut state);
         let spread = if let Style::Tame(spread) = style {
             spread
         } else {
             1.0
         };
-        for (slot, (given, centre)) in self.given.iter().zip(&plan.whitening.centre).enumerate() {
-            // The standardisation is made for the neighbourhood of its centre.
-            let unknown = plan.unknowns[slot];
-            if given.is_nan() && !unknown.is_discrete && centre.is_finite() {
-                let spread = if unknown.fate == Fate::Whitened {
-                    spread.abs().sqrt().copysign(spread)
-                } else {
-                    0.5 * spread
-                };
-                state[slot] = centre + spread * standard_normal(rng);
-            }
+        let guess = &mut Guess {
+            graph,
+            state: &mut state,
+            given: self.given,
+            spread,
+            rng,
+        };
+        for change in &plan.reparameterisations {
+            change.place_guess(guess);
         }
         Candidate {
             values,

@@ -3,15 +3,15 @@
 use super::Candidate;
 use crate::algebra::{Evaluator, Graph, Scalar, Sum};
 use crate::diagnostic::Diagnostic;
-use crate::diagnostic::format_number;
-use crate::model::Model;
+use crate::diagnostic::{format_number, six_figures};
 use crate::network::{Network, Statement, add_log_density};
-use crate::plan::Fate;
+use crate::plan::Planned;
+use crate::plan::Standing;
 
 const MOST_SHOWN: usize = 6;
 
 pub(super) fn impossible_start(
-    model: &Model,
+    model: &Planned,
     nearest: Option<Candidate>,
     has_inits: bool,
 ) -> Diagnostic {
@@ -59,13 +59,13 @@ struct Fault {
 }
 
 fn first_impossible(
-    model: &Model,
+    model: &Planned,
     Candidate {
         mut values, state, ..
     }: Candidate,
 ) -> Option<Fault> {
     let (
-        Model {
+        Planned {
             graph,
             network,
             plan,
@@ -77,7 +77,7 @@ fn first_impossible(
         .latents
         .iter()
         .enumerate()
-        .filter(|latent| plan.unknowns[latent.0].fate != Fate::Forward)
+        .filter(|latent| plan.unknowns[latent.0].fate.standing() != Standing::Simulated)
     {
         let value = evaluator.value_given(graph, &plan.definitions, &state, latent.node.into());
         // An infinite covariate gives its coefficient a draw of exactly zero, which would hide it.
@@ -130,10 +130,6 @@ fn first_impossible(
                 }
             })
         })
-}
-
-fn six_figures(value: f64) -> f64 {
-    format!("{value:.5e}").parse().unwrap_or(value)
 }
 
 fn list(values: &[Scalar]) -> String {

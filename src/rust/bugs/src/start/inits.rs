@@ -5,11 +5,11 @@ use crate::data::Data;
 use crate::diagnostic::format_number;
 use crate::diagnostic::{Diagnostic, nearest};
 use crate::law::Domain;
-use crate::model::Model;
 use crate::network::{Role, Variable};
+use crate::plan::Planned;
 
 /// Starting values for what the model lacks are passed over, since one set often serves several models.
-pub fn unused_inits(model: &Model, inits: &Data) -> Vec<Diagnostic> {
+pub fn unused_inits(model: &Planned, inits: &Data) -> Vec<Diagnostic> {
     let names = || {
         model
             .network
@@ -28,7 +28,7 @@ pub fn unused_inits(model: &Model, inits: &Data) -> Vec<Diagnostic> {
 }
 
 /// A value for each latent, NaN where none is given. Names that the model lacks are passed over.
-pub fn read_inits(model: &Model, inits: &Data) -> Result<Vec<f64>, Diagnostic> {
+pub fn read_inits(model: &Planned, inits: &Data) -> Result<Vec<f64>, Diagnostic> {
     let (graph, network) = (&model.graph, &model.network);
     let mut given = vec![f64::NAN; network.latents.len()];
     for (name, array) in inits {
@@ -111,7 +111,7 @@ fn check_shape(variable: &Variable, dims: &[usize]) -> Result<(), Diagnostic> {
 }
 
 /// The cells of a simplex, a covariance or a multinomial constrain each other, so none may be left out.
-fn check_whole_nodes(model: &Model, given: &[f64]) -> Result<(), Diagnostic> {
+fn check_whole_nodes(model: &Planned, given: &[f64]) -> Result<(), Diagnostic> {
     let latents = &model.network.latents;
     for slot in (1..latents.len()).filter(|&slot| latents[slot].factor == latents[slot - 1].factor)
     {

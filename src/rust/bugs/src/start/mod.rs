@@ -8,7 +8,7 @@ mod repair;
 pub use inits::{read_inits, unused_inits};
 
 use crate::diagnostic::Diagnostic;
-use crate::model::Model;
+use crate::plan::Planned;
 use crate::plan::guess::Style;
 use candidate::{Candidate, Guesser};
 use mcmc::Generator;
@@ -28,12 +28,12 @@ const MOST_GUESSES: usize = 30;
 const MOST_REPAIRS: usize = 6;
 
 /// `given` has a value or NaN for each latent. The state's key is left at zero.
-pub fn find(model: &Model, given: &[f64], rng: &mut Generator) -> Result<Vec<f64>, Diagnostic> {
+pub fn find(model: &Planned, given: &[f64], rng: &mut Generator) -> Result<Vec<f64>, Diagnostic> {
     let mut guesser = Guesser::new(model, given);
     let is_valid = |candidate: &Candidate| candidate.density.is_finite();
     let valid: Vec<Candidate> = if let Some(tame) = guesser.near_centre(rng) {
-        // Standardising has already found the scales.
-        let lacks_scales = model.plan.whitening.centre.is_empty();
+        let mut changes = model.plan.reparameterisations.iter();
+        let lacks_scales = !changes.any(|change| change.knows_scales());
         let other = lacks_scales.then(|| guesser.with_prior_scales(&tame, rng));
         [tame].into_iter().chain(other).filter(is_valid).collect()
     } else {

@@ -1,7 +1,7 @@
-//! A local search that mends the terms of the potential that are not finite, one at a time.
+//! A local search that mends the terms of the log density that are not finite, one at a time.
 
 use crate::algebra::{Evaluator, Id, Unary, Users};
-use crate::model::Model;
+use crate::plan::Planned;
 use crate::plan::Unknown;
 use distributions::draw::{standard_normal, uniform};
 use mcmc::Generator;
@@ -13,7 +13,7 @@ const SETTLING_WORK: usize = 200_000;
 const MOST_SETTLING_ROUNDS: usize = 300;
 
 pub struct Search<'a> {
-    model: &'a Model,
+    model: &'a Planned,
     given: &'a [f64],
     users: Users,
     evaluator: Evaluator,
@@ -23,9 +23,9 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub fn new(model: &'a Model, given: &'a [f64]) -> Self {
+    pub fn new(model: &'a Planned, given: &'a [f64]) -> Self {
         let nodes = model.plan.unknowns.iter().map(|unknown| unknown.node);
-        let users = Users::new(&model.graph, &model.plan.potential, nodes);
+        let users = Users::new(&model.graph, &model.plan.log_density, nodes);
         Self {
             model,
             given,
@@ -40,7 +40,7 @@ impl<'a> Search<'a> {
     fn fault(&mut self, state: &[f64], position: u32) -> f64 {
         let (graph, id) = (
             &self.model.graph,
-            self.model.plan.potential.terms[position as usize].0,
+            self.model.plan.log_density.terms[position as usize].0,
         );
         if self.evaluator.value(graph, state, id.into()).is_finite() {
             return 0.0;
@@ -60,7 +60,7 @@ impl<'a> Search<'a> {
     fn pick_slot(&mut self, position: u32, rng: &mut Generator) -> Option<usize> {
         let (graph, id): (_, Id) = (
             &self.model.graph,
-            self.model.plan.potential.terms[position as usize].0,
+            self.model.plan.log_density.terms[position as usize].0,
         );
         let slots = self.slots.entry(position).or_insert_with(|| {
             let under = graph
@@ -76,7 +76,7 @@ impl<'a> Search<'a> {
 
     /// Returns how many terms are still not finite.
     pub fn repair(&mut self, state: &mut [f64], rng: &mut Generator) -> usize {
-        let count = self.model.plan.potential.terms.len() as u32;
+        let count = self.model.plan.log_density.terms.len() as u32;
         let mut work = 400_000 + 40 * self.model.graph.size();
         loop {
             self.evaluator.forget();
@@ -127,7 +127,7 @@ impl<'a> Search<'a> {
         self.evaluator.forget();
         let terms = positions
             .iter()
-            .map(|&at| self.model.plan.potential.terms[at as usize]);
+            .map(|&at| self.model.plan.log_density.terms[at as usize]);
         terms
             .map(|(id, by)| by * self.evaluator.value(&self.model.graph, state, id.into()))
             .sum()

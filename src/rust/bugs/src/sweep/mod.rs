@@ -4,86 +4,101 @@
 //! under any plan. Its `state` and tuning are used only if they reproduce those values.
 
 mod pilot;
-mod relaxed;
+
 mod slice;
-mod stand_ins;
+
 mod update;
 
 use crate::algebra::Evaluator;
 use crate::algebra::stream;
-use crate::batch::Machine;
+use crate::batch::{Machine, Program};
 use crate::data::{Array, Data};
-use crate::model::Model;
+use crate::diagnostic::Diagnostic;
 use crate::network::Role;
+use crate::plan::Planned;
+use crate::plan::reparameterisation::{JointUpdate, Pilot};
+use crate::plan::steps::Work;
 use crate::start;
 use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
-use relaxed::Relaxed;
+
 use update::{Update, draw_key};
 
-/// Where a relaxed block moves everything, the other steps run once in so many sweeps, for the walls.
+/// Where a joint update moves everything, the other steps run once in so many sweeps, for the walls.
 /// It is odd, so that their own schedules of moves, in powers of two, keep their shares.
 const BACKING_PERIOD: u64 = 15;
 
 pub struct Sampler<'a> {
-    model: &'a Model,
-    /// A slot for each latent, on the plan's scale, and then the key and any stand-ins.
+    model: &'a Planned,
+    /// On the plan's scale, and in its layout.
     state: Vec<f64>,
     updates: Vec<Update<'a>>,
-    /// It moves first, while nothing is conditioned on the nodes that were integrated out.
-    relaxed: Option<Relaxed<'a>>,
+    /// These move first, while nothing is conditioned on the nodes that were integrated out.
+    joint: Vec<Box<dyn JointUpdate + 'a>>,
     recorder: Machine<'a>,
+    width: usize,
     /// The starting values that the user gave, by slot, until the first sweep.
     given: Vec<f64>,
     is_tuned: bool,
 }
 
 impl<'a> Sampler<'a> {
-    pub(crate) fn new(model: &'a Model) -> Self {
+    /// A chain with no state yet. `recorder` computes its columns, with the key as its moving input.
+    pub(crate) fn new(model: &'a Planned, recorder: &'a Program, width: usize) -> Self {
         Self {
             model,
-            state: model.plan.state_with(&vec![0.0; model.plan.unknowns.len()]),
-            updates: model.plan.steps.iter().map(Update::new).collect(),
-            relaxed: None,
-            recorder: Machine::new(&model.recorder),
+            state: model.plan.layout.state_of(0.0),
+            updates: Vec::new(),
+            joint: Vec::new(),
+            recorder: Machine::new(recorder),
+            width,
             given: Vec::new(),
             is_tuned: true,
         }
     }
 
-    pub(crate) fn started(
-        model: &'a Model,
-        mut state: Vec<f64>,
-        given: Vec<f64>,
-        rng: &mut Generator,
-    ) -> Self {
-        state[given.len()] = draw_key(rng);
-        Self {
-            state,
-            given,
-            ..Self::new(model)
-        }
+    /// Finds a start that agrees with `given`, which has a value or NaN for each latent.
+    pub(crate) fn start(&mut self, given: Vec<f64>, rng: &mut Generator) -> Result<(), Diagnostic> {
+        self.state = start::find(self.model, &given, rng)?;
+        self.state[self.model.plan.layout.key()] = draw_key(rng);
+        self.given = given;
+        self.joint.clear();
+        self.forget_tuning();
+        Ok(())
+    }
+
+    fn forget_tuning(&mut self) {
+        self.updates = self.model.plan.steps.iter().map(Update::new).collect();
     }
 
     /// Fits what waited for the pilot. The kernels then start afresh.
     fn end_pilot(&mut self, rng: &mut Generator) {
-        let plan = &self.model.plan;
-        self.relaxed = plan.relaxation.as_ref().and_then(|relaxation| {
-            let mut scales = vec![0.0; self.state.len()];
-            for update in &mut self.updates {
-                update.measure_room(&self.state, &mut scales);
-            }
-            Relaxed::choose(relaxation, &scales)
-        });
-        if !plan.recentred.is_empty() {
-            stand_ins::fit(self.model, &mut self.state, rng);
+        let mut room = vec![0.0; self.state.len()];
+        for update in &mut self.updates {
+            update.measure_room(&self.state, &mut room);
         }
-        self.updates = plan.steps.iter().map(Update::new).collect();
+        let pilot = &mut Pilot {
+            graph: &self.model.graph,
+            state: &mut self.state,
+            room: &room,
+            rng,
+        };
+        let changes = self.model.plan.reparameterisations.iter();
+        self.joint = changes
+            .filter_map(|change| change.end_pilot(pilot))
+            .collect();
+        self.forget_tuning();
+    }
+
+    /// What each update has done since warm-up, in the order of a sweep.
+    pub(crate) fn work(&self) -> Vec<Work> {
+        let joint = self.joint.iter().map(|update| update.work());
+        joint.chain(self.updates.iter().map(Update::work)).collect()
     }
 
     /// The value of each latent.
     fn latents(&self) -> Vec<f64> {
         let (
-            Model {
+            Planned {
                 graph,
                 network,
                 plan,
@@ -100,7 +115,7 @@ impl<'a> Sampler<'a> {
 
     /// The variables with unobserved cells, NaN in their other cells: fit to be starting values.
     pub fn values(&mut self) -> Data {
-        let (Model { graph, network, .. }, latents) = (self.model, self.latents());
+        let (Planned { graph, network, .. }, latents) = (self.model, self.latents());
         let variables = network.variables.iter().zip(&network.cells);
         let with_latents =
             variables.filter(|(variable, _)| variable.roles.contains(&Role::Unobserved));
@@ -126,11 +141,13 @@ impl<'a> Sampler<'a> {
 
     fn restore_exactly(&mut self, snapshot: &Snapshot, values: &[f64]) -> Result<bool, Failure> {
         snapshot.read("state", &mut self.state)?;
+        self.forget_tuning();
         for (number, update) in self.updates.iter_mut().enumerate() {
             update.restore(&format!("step{number}."), snapshot)?;
         }
-        if let Some(relaxation) = &self.model.plan.relaxation {
-            self.relaxed = Relaxed::restore(relaxation, snapshot)?;
+        self.joint.clear();
+        for change in &self.model.plan.reparameterisations {
+            self.joint.extend(change.restore(snapshot)?);
         }
         let agree = |(a, b): (&f64, &f64)| {
             a == b || (a - b).abs() <= 1e-9 * a.abs() || (a.is_nan() && b.is_nan())
@@ -141,7 +158,7 @@ impl<'a> Sampler<'a> {
 
 impl Chain for Sampler<'_> {
     fn width(&self) -> usize {
-        self.model.columns().len()
+        self.width
     }
 
     fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
@@ -151,24 +168,24 @@ impl Chain for Sampler<'_> {
             self.end_pilot(rng);
         }
         let (sweep, mut may_rest) = (pilot::within_phase(sweep, pilot), false);
-        if let Some(relaxed) = &mut self.relaxed {
-            relaxed.run(rng, &mut self.state, sweep)?;
+        for update in &mut self.joint {
+            update.run(rng, &mut self.state, sweep)?;
             // Kernels end their tuning at the last sweep of warm-up.
             let is_due = (sweep.index + 1).abs_diff(sweep.warmup) % BACKING_PERIOD == 0;
-            may_rest = relaxed.suffices() && !is_due;
+            may_rest |= update.suffices() && !is_due;
         }
         for (update, step) in self.updates.iter_mut().zip(&self.model.plan.steps) {
             if !may_rest || step.is_apart() {
                 update.run(rng, &mut self.state, sweep)?;
             }
         }
-        self.state[self.model.plan.unknowns.len()] = draw_key(rng);
+        self.state[self.model.plan.layout.key()] = draw_key(rng);
         Ok(())
     }
 
     fn record(&mut self, row: &mut [f64]) -> Result<(), Failure> {
         self.recorder.load(&self.state);
-        self.recorder.moving()[0] = self.state[self.model.plan.unknowns.len()];
+        self.recorder.moving()[0] = self.state[self.model.plan.layout.key()];
         self.recorder.run();
         row.iter_mut()
             .zip(self.recorder.outputs())
@@ -185,9 +202,7 @@ impl Chain for Sampler<'_> {
         for (number, update) in self.updates.iter().enumerate() {
             update.save(&format!("step{number}."), snapshot);
         }
-        if let Some(relaxed) = &self.relaxed {
-            relaxed.save(snapshot);
-        }
+        self.joint.iter().for_each(|update| update.save(snapshot));
     }
 
     fn restore(&mut self, snapshot: &Snapshot) -> Result<(), Failure> {
@@ -201,16 +216,13 @@ impl Chain for Sampler<'_> {
                     .fold(0, |bits, value| bits ^ value.to_bits() >> 11) as f64,
                 0.0,
             );
-            let state = start::find(self.model, &values, rng).map_err(|cause| {
+            self.start(values, rng).map_err(|cause| {
                 Failure::new(format!(
                     "The saved state is impossible under this model. {}",
                     cause.message
                 ))
             })?;
-            *self = Self {
-                is_tuned: false,
-                ..Self::started(self.model, state, values, rng)
-            };
+            self.is_tuned = false;
         }
         Ok(())
     }
@@ -220,9 +232,10 @@ impl Chain for Sampler<'_> {
     }
 
     fn report(&self, figures: &mut Snapshot) {
-        let counts = self.updates.iter().map(Update::divergences);
-        let total: u64 = counts
-            .chain(self.relaxed.as_ref().map(Relaxed::divergences))
+        let total: u64 = self
+            .work()
+            .iter()
+            .map(|work| work.activity.divergences)
             .sum();
         figures.put("divergences", [total as f64]);
     }

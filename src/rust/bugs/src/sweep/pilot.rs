@@ -8,7 +8,10 @@ const SHORTEST_PILOT: u64 = 30;
 
 /// How many sweeps the pilot has; none, if nothing waits on it.
 pub fn length(plan: &Plan, warmup: u64) -> u64 {
-    let is_needed = !plan.recentred.is_empty() || plan.relaxation.is_some();
+    let is_needed = plan
+        .reparameterisations
+        .iter()
+        .any(|change| change.needs_pilot());
     if !is_needed || warmup < 3 * SHORTEST_PILOT {
         return 0;
     }

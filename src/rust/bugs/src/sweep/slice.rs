@@ -29,13 +29,15 @@ impl<'a> Lockstep<'a> {
     }
 
     /// A count is the floor of a continuous value, which has a flat density within each unit.
+    /// Returns how often the program ran.
     pub fn update(
         &mut self,
         rng: &mut Generator,
         position: &mut [f64],
         machine: &mut Machine,
         sweep: Sweep,
-    ) {
+    ) -> u32 {
+        let mut runs = 1;
         machine.moving().copy_from_slice(position);
         machine.run();
         for (at, density) in machine.outputs().enumerate() {
@@ -66,6 +68,7 @@ impl<'a> Lockstep<'a> {
             if self.updates.iter().all(SteppingOut::is_done) {
                 break;
             }
+            runs += 1;
             machine.moving().copy_from_slice(position);
             machine.run();
             for (update, density) in self.updates.iter_mut().zip(machine.outputs()) {
@@ -85,6 +88,7 @@ impl<'a> Lockstep<'a> {
                 .zip(&self.updates)
                 .for_each(|(tuner, update)| tuner.observe(update.jump()));
         }
+        runs
     }
 
     /// A rough sd for each value that is a count with room to move on both sides, and otherwise zero.

@@ -2,8 +2,8 @@
 
 use super::slice::Lockstep;
 use crate::batch::Machine;
-use crate::plan::steps::{Kind, Step};
-use mcmc::block::BlockKernel;
+use crate::plan::steps::{Kind, Step, Work};
+use mcmc::block::{Activity, BlockKernel};
 use mcmc::{Failure, Generator, Snapshot, Sweep};
 use rand::RngExt;
 
@@ -14,10 +14,12 @@ enum Kernel<'a> {
 }
 
 pub struct Update<'a> {
-    slots: &'a [usize],
+    step: &'a Step,
     machine: Machine<'a>,
     kernel: Kernel<'a>,
     position: Vec<f64>,
+    /// Sweeps since warm-up, and runs of the program in them. A block kernel keeps its own count.
+    counts: [f64; 2],
 }
 
 /// A key for the draws in a program: a whole number that a double holds exactly.
@@ -33,7 +35,8 @@ impl<'a> Update<'a> {
             Kind::Draw => Kernel::Draw,
         };
         Self {
-            slots: &step.slots,
+            step,
+            counts: [0.0; 2],
             machine: Machine::new(&step.program),
             kernel,
             position: vec![0.0; step.slots.len()],
@@ -47,18 +50,20 @@ impl<'a> Update<'a> {
         sweep: Sweep,
     ) -> Result<(), Failure> {
         let Self {
-            slots,
+            step,
             machine,
             kernel,
             position,
+            counts,
         } = self;
+        let slots = &step.slots;
         machine.load(state);
         position
             .iter_mut()
-            .zip(*slots)
+            .zip(slots)
             .for_each(|(x, &slot)| *x = state[slot]);
-        match kernel {
-            Kernel::Block(block) => block.update(rng, position, machine, sweep)?,
+        let runs = match kernel {
+            Kernel::Block(block) => block.update(rng, position, machine, sweep).map(|()| 0)?,
             Kernel::Slice(lockstep) => lockstep.update(rng, position, machine, sweep),
             Kernel::Draw => {
                 machine.moving()[0] = draw_key(rng);
@@ -67,11 +72,15 @@ impl<'a> Update<'a> {
                     .iter_mut()
                     .zip(machine.outputs())
                     .for_each(|(x, draw)| *x = draw);
+                1
             }
+        };
+        if !sweep.is_warmup() {
+            *counts = [counts[0] + 1.0, counts[1] + f64::from(runs)];
         }
         position
             .iter()
-            .zip(*slots)
+            .zip(slots)
             .for_each(|(&x, &slot)| state[slot] = x);
         Ok(())
     }
@@ -79,30 +88,48 @@ impl<'a> Update<'a> {
     /// Writes [`Lockstep::room`] into the slots that this step slices.
     pub fn measure_room(&mut self, state: &[f64], scales: &mut [f64]) {
         if let Kernel::Slice(lockstep) = &self.kernel {
-            let position: Vec<f64> = self.slots.iter().map(|&slot| state[slot]).collect();
+            let position: Vec<f64> = self.step.slots.iter().map(|&slot| state[slot]).collect();
             self.machine.load(state);
             let room = lockstep.room(&position, &mut self.machine);
-            (self.slots.iter().zip(room)).for_each(|(&slot, scale)| scales[slot] = scale);
+            (self.step.slots.iter().zip(room)).for_each(|(&slot, scale)| scales[slot] = scale);
         }
     }
 
-    pub fn divergences(&self) -> u64 {
-        if let Kernel::Block(block) = &self.kernel {
-            block.divergences()
-        } else {
-            0
+    pub fn work(&self) -> Work {
+        let counted = Activity {
+            sweeps: self.counts[0] as u64,
+            acceptance: 1.0,
+            gradients: 0,
+            operations: self.counts[1] * self.step.program.cost(),
+            divergences: 0,
+        };
+        let (method, activity) = match &self.kernel {
+            Kernel::Block(block) => (block.main_move().name(), block.activity()),
+            Kernel::Slice(_) => ("slice sampling, one value at a time", counted),
+            Kernel::Draw => ("exact draws", counted),
+        };
+        Work {
+            slots: self.step.slots.clone(),
+            method,
+            activity,
+            is_differenced: activity.gradients > 0 && self.step.program.is_differenced(),
         }
     }
 
     pub fn save(&self, prefix: &str, snapshot: &mut Snapshot) {
         match &self.kernel {
-            Kernel::Block(block) => block.save(prefix, snapshot),
+            Kernel::Block(block) => return block.save(prefix, snapshot),
             Kernel::Slice(lockstep) => lockstep.save(prefix, snapshot),
             Kernel::Draw => {}
         }
+        snapshot.put(format!("{prefix}counts"), self.counts);
     }
 
     pub fn restore(&mut self, prefix: &str, snapshot: &Snapshot) -> Result<(), Failure> {
+        // Format 1 has no counts.
+        if let Ok(&[sweeps, runs]) = snapshot.get(&format!("{prefix}counts")) {
+            self.counts = [sweeps, runs];
+        }
         match &mut self.kernel {
             Kernel::Block(block) => block.restore(prefix, snapshot),
             Kernel::Slice(lockstep) => lockstep.restore(prefix, snapshot),

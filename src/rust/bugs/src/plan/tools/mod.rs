@@ -1,0 +1,10 @@
+//! Analyses and constructions that several rules use.
+
+pub mod degree;
+pub mod factor;
+pub mod groups;
+pub mod normal;
+pub mod order;
+pub mod quadratic;
+pub mod survey;
+pub mod table;
