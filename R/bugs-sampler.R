@@ -37,6 +37,7 @@ model_parts <- list(
   plan = function(plan) list2DF(plan),
   declined = function(declined) list2DF(declined),
   planned_cells = identity,
+  sorted = identity,
   variables = function(variables) assemble_arrays(variables),
   data = function(data) assemble_arrays(data),
   observed = function(observed) stats::setNames(observed$values, observed$names)

@@ -28,8 +28,16 @@ convergence_problems <- function(table, fit) {
   if (rows < 12) {
     return("The chains are too short to tell if they have converged. Ask for more `draws`.")
   }
-  failing <- table[unconverged(table), , drop = FALSE]
-  c(if (nrow(failing) > 0) describe_unconverged(failing, rows), describe_divergences(fit))
+  unsorted <- unsorted_columns(fit)
+  failing <- table[unconverged(table) & !rownames(table) %in% unsorted, , drop = FALSE]
+  mirrored <- mirrored_columns(fit, stats::setNames(failing[, "rhat"], rownames(failing)))
+  failing <- failing[!rownames(failing) %in% mirrored, , drop = FALSE]
+  doubts <- chain_doubts(fit)
+  c(
+    if (nrow(failing) > 0) describe_unconverged(failing, rows),
+    if (length(doubts) > 0) paste(c("Do not rely on this fit.", doubts), collapse = " "),
+    describe_divergences(fit), describe_mirrors(mirrored), describe_unsorted(unsorted)
+  )
 }
 
 describe_unconverged <- function(failing, rows) {
@@ -37,10 +45,7 @@ describe_unconverged <- function(failing, rows) {
   ess <- pmin(failing[, "ess_bulk"], failing[, "ess_tail"], Inf, na.rm = TRUE)
   worst <- function(bad, badness) list_some(rownames(failing)[bad][order(-badness[bad])])
   disagreement <- if (any(rhat > 1.01)) {
-    paste0(
-      "The chains disagree, or drift, on ", worst(rhat > 1.01, rhat), " (R-hat up to ",
-      sprintf("%.3f", max(rhat)), ", where 1.01 is the limit)."
-    )
+    describe_rhats(stats::setNames(rhat, rownames(failing))[rhat > 1.01])
   }
   scarcity <- if (any(ess < 400)) {
     paste0(
@@ -61,14 +66,4 @@ describe_unconverged <- function(failing, rows) {
   )
   opening <- "This fit has not converged, so do not rely on it yet."
   paste(c(opening, disagreement, scarcity, advice), collapse = " ")
-}
-
-describe_divergences <- function(fit) {
-  count <- sum(unlist(lapply(fit_reports(fit), `[[`, "divergences")))
-  if (count > 0) {
-    paste(
-      count_of(count, "update"), "diverged after warm-up, so the draws may miss a sharply curved",
-      "part of the posterior. Try a longer `warmup`, or more informative priors."
-    )
-  }
 }

@@ -68,7 +68,7 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
     abort("`monitor` is empty. Name what to keep, or leave it out for the top-level parameters.")
   }
   on.exit(release_model())
-  facts <- inspect_model(sampler, c("warnings", "plan"))
+  facts <- inspect_model(sampler, c("warnings", "plan", "sorted"))
   warn_each(facts$warnings)
   if (nrow(facts$plan) == 0 && is.null(monitor) && length(running) == 0) {
     abort(
@@ -76,7 +76,8 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
       "Leave its parameters out of `data`, or name what to compute in `monitor`."
     )
   }
-  warn_of_undefined(run_sampler(sampler, run, "gibbsr_bugs", facts["plan"]))
+  fit <- run_sampler(sampler, run, "gibbsr_bugs", facts[c("plan", "sorted")])
+  warn_of_doubts(warn_of_undefined(fit))
 }
 
 # jags.model() takes starting values in this place.

@@ -51,7 +51,9 @@ summary.gibbsr_fit <- function(object, variables = NULL, probs = c(0.025, 0.5, 0
 #' @rdname summary.gibbsr_fit
 #' @export
 print.gibbsr_fit <- function(x, rows = 30, digits = 3, ...) {
-  print_summary(summary(x, ...), rows, digits, spare = if (!"probs" %in% ...names()) "50%")
+  table <- summary(x, ...)
+  if (!"variables" %in% ...names()) table <- table[!rownames(table) %in% unsorted_columns(x), ]
+  print_summary(table, rows, digits, spare = if (!"probs" %in% ...names()) "50%")
   invisible(x)
 }
 

@@ -13,6 +13,11 @@ impl Snapshot {
         self.entries.insert(name.into(), values.into());
     }
 
+    /// Adds to a chain's report a sentence on why its draws may be wrong.
+    pub fn put_doubt(&mut self, sentence: &str) {
+        self.put(format!("doubt.{sentence}"), []);
+    }
+
     pub fn get(&self, name: &str) -> Result<&[f64], Failure> {
         let values = self.entries.get(name).map(Vec::as_slice);
         values.ok_or_else(|| Failure::new(format!("The saved state lacks `{name}`.")))

@@ -25,6 +25,7 @@ fn inspect_model(sampler: Robj, request: Robj) -> Robj {
                 "plan" => explanations(&model.explain()),
                 "declined" => explanations(&model.refusals()),
                 "planned_cells" => planned_cells(model),
+                "sorted" => sorted(model),
                 "variables" => variables(model),
                 "data" => data_to_list(&model.data()),
                 "textbook" => model.is_textbook().into(),
@@ -45,6 +46,11 @@ fn warnings(model: &Model, text: &str, inits: &[Data]) -> Robj {
     }
     let rendered = warnings.iter().map(|warning| warning.render(text));
     Strings::from_values(rendered.map(|warning| message(&Failure::new(warning)))).into()
+}
+
+fn sorted(model: &Model) -> Robj {
+    let pair = |[given, result]: [Vec<String>; 2]| list!(given = given, result = result);
+    List::from_values(model.sorted().into_iter().map(pair)).into()
 }
 
 fn variables(model: &Model) -> Robj {

@@ -3,7 +3,7 @@
 //! The table is open: [`Graph::call`] takes any value that implements [`Routine`], from any stage,
 //! with whatever data it carries.
 
-use super::{Facts, Graph, Scalar};
+use super::{Facts, Graph, Id, Op, Scalar};
 use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -107,6 +107,17 @@ pub struct RoutineId([u8; 2]);
 impl Graph {
     pub fn routine(&self, id: RoutineId) -> &Arc<dyn Routine> {
         &self.routines[usize::from(u16::from_le_bytes(id.0))]
+    }
+
+    /// Every call of a routine, in order.
+    pub fn calls_of<R: Routine + PartialEq>(&self, routine: &R) -> Vec<Id> {
+        let Some(own) = self.find_routine(routine) else {
+            return Vec::new();
+        };
+        (0..self.len() as u32)
+            .map(Id)
+            .filter(|&id| self.op(id) == Op::Call(own))
+            .collect()
     }
 
     /// The place of a routine, if the table has an equal one.

@@ -4,6 +4,7 @@ mod divergence;
 mod explain;
 mod monitor;
 mod observations;
+mod sorted;
 mod textbook;
 
 pub use explain::{Block, Explanation};
@@ -134,6 +135,27 @@ impl Model {
     /// What warm-up chose for each update of a chain, and what it has done since.
     pub fn blocks(&self, chain: &Sampler) -> Vec<Block> {
         explain::blocks(&self.planned.network, chain.work())
+    }
+
+    /// For each set of nodes that is used only through `sort()`: their names, and those of the result.
+    pub fn sorted(&self) -> Vec<[Vec<String>; 2]> {
+        let Planned { graph, network, .. } = &self.planned;
+        let names = |own: sorted::Sorted| {
+            [
+                own.slots
+                    .iter()
+                    .map(|&slot| network.latent_name(slot))
+                    .collect(),
+                own.cells
+                    .iter()
+                    .map(|&(variable, cell)| network.variables[variable].cell_name(cell))
+                    .collect(),
+            ]
+        };
+        sorted::sorted(graph, network)
+            .into_iter()
+            .map(names)
+            .collect()
     }
 
     pub fn variables(&self) -> &[Variable] {

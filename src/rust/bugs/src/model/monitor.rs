@@ -59,6 +59,7 @@ impl<'a> Columns<'a> {
     }
 
     /// The unobserved nodes with no unobserved parent. Missing data count only if there is nothing else.
+    /// Those that the model sorts are followed by the result.
     pub fn add_top_level(&mut self) {
         let network = self.network;
         let is_top = |&slot: &usize| {
@@ -87,6 +88,17 @@ impl<'a> Columns<'a> {
                 if role == Role::Unobserved && chosen.contains(&network.cells[number][cell]) {
                     self.add_cell(number, cell);
                 }
+            }
+        }
+        for own in super::sorted::sorted(self.graph, network) {
+            if own
+                .slots
+                .iter()
+                .any(|&slot| chosen.contains(&network.latents[slot].node.into()))
+            {
+                own.cells
+                    .into_iter()
+                    .for_each(|(variable, cell)| self.add_cell(variable, cell));
             }
         }
     }

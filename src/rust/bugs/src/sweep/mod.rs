@@ -8,6 +8,7 @@ mod pilot;
 mod slice;
 
 mod update;
+mod watch;
 
 use crate::algebra::Evaluator;
 use crate::algebra::stream;
@@ -22,6 +23,7 @@ use crate::start;
 use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
 
 use update::{Update, draw_key};
+use watch::Watch;
 
 /// Where a joint update moves everything, the other steps run once in so many sweeps, for the walls.
 /// It is odd, so that their own schedules of moves, in powers of two, keep their shares.
@@ -39,6 +41,7 @@ pub struct Sampler<'a> {
     /// The starting values that the user gave, by slot, until the first sweep.
     given: Vec<f64>,
     is_tuned: bool,
+    watch: Watch,
 }
 
 impl<'a> Sampler<'a> {
@@ -53,6 +56,7 @@ impl<'a> Sampler<'a> {
             width,
             given: Vec::new(),
             is_tuned: true,
+            watch: Watch::default(),
         }
     }
 
@@ -62,6 +66,7 @@ impl<'a> Sampler<'a> {
         self.state[self.model.plan.layout.key()] = draw_key(rng);
         self.given = given;
         self.joint.clear();
+        self.watch = Watch::default();
         self.forget_tuning();
         Ok(())
     }
@@ -149,6 +154,7 @@ impl<'a> Sampler<'a> {
         for change in &self.model.plan.reparameterisations {
             self.joint.extend(change.restore(snapshot)?);
         }
+        self.watch = Watch::restored(snapshot, &self.state[self.model.plan.layout.unknowns()]);
         let agree = |(a, b): (&f64, &f64)| {
             a == b || (a - b).abs() <= 1e-9 * a.abs() || (a.is_nan() && b.is_nan())
         };
@@ -180,6 +186,8 @@ impl Chain for Sampler<'_> {
             }
         }
         self.state[self.model.plan.layout.key()] = draw_key(rng);
+        self.watch
+            .observe(self.model, &self.state, &mut self.updates, sweep);
         Ok(())
     }
 
@@ -196,6 +204,7 @@ impl Chain for Sampler<'_> {
     fn save(&self, snapshot: &mut Snapshot) {
         snapshot.put("values", self.latents());
         snapshot.put("state", self.state.clone());
+        self.watch.save(snapshot);
         if !self.given.is_empty() {
             snapshot.put("given", self.given.clone());
         }
@@ -238,5 +247,7 @@ impl Chain for Sampler<'_> {
             .map(|work| work.activity.divergences)
             .sum();
         figures.put("divergences", [total as f64]);
+        self.watch
+            .report(self.model, &self.state, &self.updates, figures);
     }
 }

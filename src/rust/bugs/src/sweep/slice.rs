@@ -91,15 +91,41 @@ impl<'a> Lockstep<'a> {
         runs
     }
 
+    /// The log density of each value when it is moved by `step`, as far as its bounds allow.
+    fn densities_off(&self, position: &[f64], step: f64, machine: &mut Machine) -> Vec<f64> {
+        for ((x, at), support) in machine.moving().iter_mut().zip(position).zip(self.supports) {
+            *x = (at + step).clamp(support.lower, support.upper);
+        }
+        machine.run();
+        machine.outputs().collect()
+    }
+
+    /// The places of the counts that have more than one value, but no possible neighbour.
+    pub fn hemmed_in(
+        &self,
+        position: &[f64],
+        machine: &mut Machine,
+    ) -> impl Iterator<Item = usize> {
+        let [below, above] = [-1.0, 1.0].map(|step| self.densities_off(position, step, machine));
+        (0..position.len()).filter(move |&at| {
+            let (
+                Support {
+                    is_discrete,
+                    lower,
+                    upper,
+                },
+                x,
+            ) = (self.supports[at], position[at]);
+            let has_way =
+                (x > lower && below[at].is_finite()) || (x < upper && above[at].is_finite());
+            is_discrete && lower < upper && !has_way
+        })
+    }
+
     /// A rough sd for each value that is a count with room to move on both sides, and otherwise zero.
     pub fn room(&self, position: &[f64], machine: &mut Machine) -> Vec<f64> {
-        let [below, here, above] = [-LEAST_ROOM, 0.0, LEAST_ROOM].map(|step| {
-            for ((x, at), support) in machine.moving().iter_mut().zip(position).zip(self.supports) {
-                *x = (at + step).clamp(support.lower, support.upper);
-            }
-            machine.run();
-            machine.outputs().collect::<Vec<f64>>()
-        });
+        let [below, here, above] =
+            [-LEAST_ROOM, 0.0, LEAST_ROOM].map(|step| self.densities_off(position, step, machine));
         let scale = |(at, support): (usize, &Support)| {
             let precision = (2.0 * here[at] - below[at] - above[at]) / LEAST_ROOM.powi(2);
             let room = (position[at] - support.lower).min(support.upper - position[at]);

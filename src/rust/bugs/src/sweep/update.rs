@@ -4,7 +4,7 @@ use super::slice::Lockstep;
 use crate::batch::Machine;
 use crate::plan::steps::{Kind, Step, Work};
 use mcmc::block::{Activity, BlockKernel};
-use mcmc::{Failure, Generator, Snapshot, Sweep};
+use mcmc::{Failure, Generator, Snapshot, Sweep, Target};
 use rand::RngExt;
 
 enum Kernel<'a> {
@@ -93,6 +93,32 @@ impl<'a> Update<'a> {
             let room = lockstep.room(&position, &mut self.machine);
             (self.step.slots.iter().zip(room)).for_each(|(&slot, scale)| scales[slot] = scale);
         }
+    }
+
+    /// The log density of a block, and zero for any other step.
+    pub fn height(&mut self, state: &[f64]) -> f64 {
+        if !matches!(self.kernel, Kernel::Block(_)) {
+            return 0.0;
+        }
+        self.machine.load(state);
+        for (x, &slot) in self.position.iter_mut().zip(&self.step.slots) {
+            *x = state[slot];
+        }
+        self.machine.log_density(&self.position).unwrap_or(f64::NAN)
+    }
+
+    /// The slots of the counts that this step slices, and that have no possible neighbour.
+    pub fn hemmed_in(&self, state: &[f64]) -> Vec<usize> {
+        let Kernel::Slice(lockstep) = &self.kernel else {
+            return Vec::new();
+        };
+        let (mut machine, slots) = (Machine::new(&self.step.program), &self.step.slots);
+        machine.load(state);
+        let position: Vec<f64> = slots.iter().map(|&slot| state[slot]).collect();
+        lockstep
+            .hemmed_in(&position, &mut machine)
+            .map(|at| slots[at])
+            .collect()
     }
 
     pub fn work(&self) -> Work {

@@ -4,7 +4,10 @@
 //! localization: an improved R-hat for assessing convergence of MCMC".
 
 mod autocovariance;
+mod screen;
 mod split;
+
+pub use screen::rough_rhat;
 
 use distributions::special::probit;
 use split::SplitChains;

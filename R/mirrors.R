@@ -1,0 +1,84 @@
+# Chains that differ only as mirror images do: in the labels of a mixture, or the sign of a factor.
+
+# Sorting more values than this could hide the slow mixing of each.
+most_labels <- 12
+
+# Of the columns with these R-hats, the names of those whose chains agree once labels and signs are
+# set aside. There are none unless some array's chains are far apart, at one height.
+mirrored_columns <- function(fit, rhat) {
+  heights <- chain_heights(fit)
+  if (!any(rhat > 1.1) || !isTRUE(heights$gap <= 0.3 + 5 * heights$sd / sqrt(max(heights$count, 1)))) {
+    return(NULL)
+  }
+  columns <- colnames(fit[[1]])
+  layouts <- Filter(function(own) any(columns[own$columns] %in% names(rhat)), variable_layouts(columns))
+  is_mirrored <- vapply(layouts, agrees_in_a_mirror, NA, fit)
+  names <- lapply(layouts[is_mirrored], function(own) intersect(columns[own$columns], names(rhat)))
+  if (any(vapply(names, function(own) sum(rhat[own] > 1.1) > 1, NA))) unlist(names, use.names = FALSE)
+}
+
+agrees_in_a_mirror <- function(layout, fit) {
+  chains <- lapply(unclass(fit), function(chain) plain_draws(chain)[, layout$columns, drop = FALSE])
+  for (invariant in mirror_invariants(layout, chains[[1]])) {
+    rhat <- draws_summary(lapply(chains, invariant), double())[, "rhat"]
+    if (!any(rhat > clear_rhat(nrow(chains[[1]])), na.rm = TRUE)) {
+      return(TRUE)
+    }
+  }
+  FALSE
+}
+
+# Functions of a variable's draws that a mirror image would leave as they are.
+mirror_invariants <- function(layout, draws) {
+  index <- arrayInd(layout$cells, pmax(c(layout$dim, 1), 1))
+  margins <- which(layout$dim > 1 & layout$dim <= most_labels)
+  fibres <- lapply(margins, function(margin) apply(index[, -margin, drop = FALSE], 1, toString))
+  # A matrix of transitions has its rows and its columns permuted alike.
+  if (length(margins) == 2 && diff(layout$dim[margins]) == 0) {
+    fibres <- c(fibres, list(index[, margins[1]] == index[, margins[2]]))
+  }
+  sorters <- lapply(fibres, function(fibre) function(x) sort_within(x, fibre))
+  c(
+    sorters,
+    abs,
+    lapply(sorters, function(sorter) function(x) sorter(abs(x))),
+    if (isTRUE(all(draws >= 0 & draws <= 1))) function(x) abs(x - 0.5),
+    # Labels change, but not which cells share one.
+    if (ncol(draws) > 1 && isTRUE(all(draws == round(draws)))) {
+      function(x) (x[, -1, drop = FALSE] == x[, -ncol(x), drop = FALSE]) + 0
+    }
+  )
+}
+
+# Sorts each draw within the groups of columns that `fibre` marks.
+sort_within <- function(x, fibre) {
+  order <- order(row(x), match(fibre, fibre)[col(x)], x)
+  matrix(x[order], nrow(x), byrow = TRUE)
+}
+
+describe_mirrors <- function(columns) {
+  if (length(columns) > 0) {
+    paste0(
+      "The chains differ on ", list_some(unique(column_stems(columns))), " only because they are in ",
+      "mirror-image modes, with labels switched or signs reversed. A longer run will not change ",
+      "that, and these columns' summaries mix the images. Summarise what the mirror leaves alone, ",
+      "such as sorted values, or add an order or a sign to the model."
+    )
+  }
+}
+
+# The columns that the model uses only through sort(), where the fit has the result too.
+unsorted_columns <- function(fit) {
+  has_result <- function(own) all(own$result %in% colnames(fit[[1]]))
+  given <- lapply(Filter(has_result, fit_model(fit)[["sorted"]]), `[[`, "given")
+  intersect(unlist(given), colnames(fit[[1]]))
+}
+
+describe_unsorted <- function(columns) {
+  if (length(columns) > 0) {
+    paste0(
+      "The model uses ", list_some(unique(column_stems(columns))), " only through sort(), so the ",
+      "sorted values are the ones to read, and the only ones judged."
+    )
+  }
+}
