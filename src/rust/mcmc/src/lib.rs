@@ -7,6 +7,7 @@ pub mod kernels;
 pub mod runner;
 mod snapshot;
 mod target;
+pub mod temper;
 
 pub use chain::{Chain, Failure, Generator, Sweep};
 pub use snapshot::Snapshot;

@@ -11,7 +11,7 @@ impl Bounds {
         self.lower < x && x < self.upper
     }
 
-    pub(super) fn free(self, x: f64) -> f64 {
+    pub(crate) fn free(self, x: f64) -> f64 {
         match self.finite_ends() {
             (false, false) => x,
             (true, false) => (x - self.lower).ln(),
@@ -21,7 +21,7 @@ impl Bounds {
     }
 
     /// The inverse of [`free`](Self::free). Far out it rounds to a bound.
-    pub(super) fn constrain(self, free: f64) -> f64 {
+    pub(crate) fn constrain(self, free: f64) -> f64 {
         match self.finite_ends() {
             (false, false) => free,
             (true, false) => self.lower + free.exp(),
