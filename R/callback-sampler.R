@@ -56,7 +56,8 @@ check_inside <- function(values, columns, settings) {
 }
 
 # Runs one step on one vector, as sample_metropolis() and sample_slice() do.
-run_step <- function(step, inits, arguments, run) {
+run_step <- function(step, inits, arguments, run, temper) {
+  if (as_flag(temper, "temper")) step$temper <- TRUE
   if (missing(inits) || is.null(inits)) abort_missing("inits")
   inits <- lapply(chain_inits(inits, run), as_state_vector, "inits")
   run_callbacks(new_callback_sampler(list(step), "log_density", inits, arguments), run)
@@ -65,6 +66,7 @@ run_step <- function(step, inits, arguments, run) {
 run_callbacks <- function(sampler, run) {
   fit <- run_sampler(sampler, run, class = "gibbsr_callback")
   for (sign in signs_of_flatness(fit)) warn(sign, class = "gibbsr_flat_density")
+  warn_unless_crossed(fit)
   fit
 }
 

@@ -112,7 +112,10 @@ describe_fit.gibbsr_callback <- function(fit) {
     if (is_slice) "Slice sampler" else "Metropolis-Hastings sampler"
   }
   if (length(details) > 10) details <- c(details[1:9], paste("and", length(steps) - 9, "more"))
-  list(title = title, details = details, problems = signs_of_flatness(fit))
+  list(
+    title = title, details = c(details, describe_tempering(fit)),
+    problems = c(signs_of_flatness(fit), failure_to_cross(fit))
+  )
 }
 
 describe_step <- function(step, fit, evaluations) {

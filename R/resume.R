@@ -34,7 +34,9 @@ resume <- function(fit, draws, cores = getOption("mc.cores", 1L), progress = int
   sampler <- portable_sampler(core$sampler)
   trail <- run_trail(sampler, fit_trail(fit), schedule, run, core$model)
   class <- setdiff(class(fit), c("gibbsr_fit", "mcmc.list"))
-  conclude(trail, sampler, schedule, run, class, core$model)
+  fit <- conclude(trail, sampler, schedule, run, class, core$model)
+  if (inherits(fit, "gibbsr_callback")) warn_unless_crossed(fit)
+  fit
 }
 
 #' @export

@@ -19,6 +19,26 @@
 #' always the density of the variables as you named them. [kernel_tuning()] gives the acceptance
 #' rates and the final scales.
 #'
+#' @section Several modes:
+#' A chain seldom leaves the mode that it starts in, and chains that start together then agree on a
+#' wrong answer. With `temper = TRUE` each chain does three more things:
+#'
+#' * It searches for modes, from every chain's `inits` and up to 100,000 standard deviations from
+#'   each mode that it finds, and weighs them by their mass. If it meets more than one, it starts
+#'   afresh in one that has weight.
+#' * At every sweep it proposes jumps between those modes. `method` works within the current mode,
+#'   stretched to match the heaviest, so one tuning serves all.
+#' * It runs non-reversible parallel tempering (Syed et al. 2022), on a ladder of 4 to 64 densities
+#'   that warm-up places between yours and a wide Student t.
+#'
+#' The draws stay exact. A sweep costs tens to hundreds of evaluations, and the search up to 40,000
+#' for each variable. No search is sure to find a narrow mode in many variables, so give `inits` near
+#' any that you know of. A warning of class `gibbsr_not_converged` says when neither the ladder nor
+#' the jumps crossed, or when a mode with weight was hardly ever entered.
+#'
+#' These moves call `log_density` far from your `inits`, though never out of bounds. There, `NaN`,
+#' `NA` and `Inf` count as `-Inf`, since formulas often overflow; an error still ends the chain.
+#'
 #' @section Your functions:
 #' A log density returns one number. `-Inf` rejects the point, except at the start, where it is an
 #' error. `NaN`, `NA`, `Inf` and anything but one number are errors. An error in your function
@@ -47,9 +67,13 @@
 #'   from `from`. Leave it out only if the proposal is symmetric.
 #' @param cores The most processes to run chains in. The draws do not depend on it.
 #' @param checkpoint,until Options for long runs: see [run_arguments].
+#' @param temper Whether to look for other modes and sample them in proportion, as described below.
 #' @inheritParams run_arguments
 #' @return A `gibbsr_fit` with a column for each of `inits`.
 #' @seealso [sample_slice()], [sample_gibbs()], and [check_joint()] to test a sampler.
+#' @references Syed, S., Bouchard-Cote, A., Deligiannidis, G. and Doucet, A. (2022). Non-reversible
+#'   parallel tempering: a scalable highly parallel MCMC scheme. *Journal of the Royal Statistical
+#'   Society B* 84, 321-350.
 #' @examples
 #' log_posterior <- function(p, y) sum(dgamma(y, p[["shape"]], p[["rate"]], log = TRUE)) - sum(p)
 #' fit <- sample_metropolis(log_posterior, c(shape = 1, rate = 1), lower = 0, y = precip, seed = 1)
@@ -62,13 +86,18 @@
 #'   proposal = function(p) rexp(1, 1 / p),
 #'   proposal_density = function(to, from) dexp(to, 1 / from, log = TRUE), seed = 1
 #' )
+#'
+#' # Two modes far apart, with 30% and 70% of the mass
+#' two_modes <- function(p) log(0.3 * dnorm(p) + 0.7 * dnorm(p, 50, 2))
+#' fit <- sample_metropolis(two_modes, c(x = 0), draws = 1000, chains = 2, seed = 1, temper = TRUE)
+#' mean(as.matrix(fit) > 25)
 #' @export
 sample_metropolis <- function(log_density, inits, lower = -Inf, upper = Inf, ...,
                               method = c("mixed", "block", "componentwise"), scale = 1, tune = TRUE,
                               proposal = NULL, proposal_density = NULL,
                               draws = 5000, warmup = 1000, chains = 4, thin = 1, seed = NULL,
                               cores = getOption("mc.cores", 1L), progress = interactive(),
-                              checkpoint = NULL, until = NULL) {
+                              checkpoint = NULL, until = NULL, temper = FALSE) {
   step <- step_metropolis(
     log_density, lower, upper, method, scale, tune, proposal, proposal_density
   )
@@ -76,5 +105,5 @@ sample_metropolis <- function(log_density, inits, lower = -Inf, upper = Inf, ...
     draws, warmup, chains, thin, seed, cores, progress,
     checkpoint = checkpoint, until = until
   )
-  run_step(step, inits, list(...), run)
+  run_step(step, inits, list(...), run, temper)
 }

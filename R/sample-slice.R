@@ -13,6 +13,7 @@
 #'
 #' [kernel_tuning()] gives the tuned widths, and [density_evaluations()] counts the calls.
 #'
+#' @inheritSection sample_metropolis Several modes
 #' @inheritSection sample_metropolis Your functions
 #' @param method How the interval grows.
 #' @param width The interval's first width, given as `lower` is.
@@ -31,11 +32,11 @@ sample_slice <- function(log_density, inits, lower = -Inf, upper = Inf,
                          width = 1, tune = TRUE, max_steps = NULL,
                          draws = 2000, warmup = 500, chains = 4, thin = 1, seed = NULL,
                          cores = getOption("mc.cores", 1L), progress = interactive(),
-                         checkpoint = NULL, until = NULL) {
+                         checkpoint = NULL, until = NULL, temper = FALSE) {
   step <- step_slice(log_density, lower, upper, method, width, tune, max_steps)
   run <- callback_run_settings(
     draws, warmup, chains, thin, seed, cores, progress,
     checkpoint = checkpoint, until = until
   )
-  run_step(step, inits, list(...), run)
+  run_step(step, inits, list(...), run, temper)
 }

@@ -99,7 +99,7 @@ print.gibbsr_step <- function(x, ...) {
 
 # A step's settings as plain data, now that its block's `columns` are known.
 step_settings <- function(step, columns) {
-  given <- c("kernel", "tune", "max_steps", "values", "vectorised")
+  given <- c("kernel", "tune", "max_steps", "values", "vectorised", "temper")
   settings <- unclass(step)[intersect(given, names(step))]
   if (isTRUE(step$vectorised) && length(columns) > 1) {
     abort("`vectorised = TRUE` needs a block of one number, not ", toString(columns, 60), ".")

@@ -5,6 +5,7 @@ mod chain;
 pub mod diagnostics;
 pub mod kernels;
 pub mod runner;
+mod settings;
 mod snapshot;
 mod target;
 pub mod temper;

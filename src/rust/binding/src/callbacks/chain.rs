@@ -29,8 +29,9 @@ impl<'a> CallbackChain<'a> {
         rng: &mut Generator,
     ) -> Result<Self, Failure> {
         let state = State::new(sampler, number)?;
+        let inits = sampler.items("inits")?;
         let steps = sampler.items("steps")?.into_iter();
-        let steps = steps.map(|step| Step::new(&Fields::new(&step)?, &state));
+        let steps = steps.map(|step| Step::new(&Fields::new(&step)?, &state, &inits));
         let monitored = sampler.numbers("monitored")?.iter();
         Ok(Self {
             host,

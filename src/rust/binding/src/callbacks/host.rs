@@ -19,6 +19,8 @@ const DOUBLES: c_int = 14;
 pub enum Returns {
     /// Numbers below `+Inf`.
     LogDensities,
+    /// Any numbers. Far from the mass a formula often overflows, so NaN and `+Inf` count as `-Inf`.
+    Probes,
     /// Finite numbers, or logicals.
     Values,
 }
@@ -101,7 +103,7 @@ impl<'a> Host<'a> {
         }
         let problem = match (returned, returns) {
             (None, _) => "jump",
-            (_, Returns::LogDensities) => "log_density",
+            (_, Returns::LogDensities | Returns::Probes) => "log_density",
             (_, Returns::Values) => "values",
         };
         // SAFETY: the shield still protects the value.
@@ -187,6 +189,11 @@ unsafe fn read(value: SEXP, returns: Returns, result: &mut [f64]) -> bool {
     }
     match returns {
         Returns::LogDensities => result.iter().all(|&number| number < f64::INFINITY),
+        Returns::Probes => {
+            let broken = result.iter_mut().filter(|number| !number.is_finite());
+            broken.for_each(|number| *number = f64::NEG_INFINITY);
+            true
+        }
         Returns::Values => result.iter().all(|number| number.is_finite()),
     }
 }

@@ -1,5 +1,6 @@
 //! Entry points of the samplers that call R functions.
 
+mod callback;
 mod chain;
 mod host;
 mod r_api;

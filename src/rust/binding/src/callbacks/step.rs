@@ -1,13 +1,15 @@
 //! One update of one block: the user's own draw, or a kernel on the user's log density.
 
+use super::callback::Callback;
 use super::host::{Callee, Host, Returns};
 use super::state::{Candidate, State};
 use crate::values::Fields;
 use extendr_api::Robj;
 use mcmc::kernels::{
-    Bounds, Growth, Hastings, Metropolis, Position, Proposal, Slice, Tuned, Walk,
-    draw_from_log_weights, enumerate,
+    Bounds, Growth, Hastings, Metropolis, Position, Slice, Tuned, Walk, draw_from_log_weights,
+    enumerate,
 };
+use mcmc::temper::Unbounded;
 use mcmc::{Failure, Generator, Snapshot, Sweep, Target};
 
 enum Kernel {
@@ -33,18 +35,33 @@ pub struct Step {
     proposal: Option<usize>,
     proposal_density: Option<usize>,
     kernel: Kernel,
+    tempering: Option<Box<Unbounded>>,
     x: Vec<f64>,
     evaluations: f64,
 }
 
+fn bounds(step: &Fields) -> Result<Vec<Bounds>, Failure> {
+    let ends = step.numbers("lower")?.iter().zip(step.numbers("upper")?);
+    let bounds = ends.map(|(&lower, &upper)| Bounds { lower, upper });
+    Ok(bounds.collect())
+}
+
+/// Only a step that updates the whole state can be tempered. Its search knows every chain's start.
+fn tempering(step: &Fields, inits: &[Robj]) -> Result<Option<Box<Unbounded>>, Failure> {
+    if step.get("temper").is_none() || !step.flag("temper")? {
+        return Ok(None);
+    }
+    let bounds = bounds(step)?;
+    let starts: Vec<&[f64]> = inits.iter().filter_map(Robj::as_real_slice).collect();
+    if starts.iter().any(|start| start.len() != bounds.len()) {
+        return Err(Failure::new("The stored starting values are damaged."));
+    }
+    Ok(Some(Box::new(Unbounded::new(bounds, &starts))))
+}
+
 impl Kernel {
     fn new(step: &Fields) -> Result<Self, Failure> {
-        let bounds = || -> Result<Vec<Bounds>, Failure> {
-            let ends = step.numbers("lower")?.iter().zip(step.numbers("upper")?);
-            Ok(ends
-                .map(|(&lower, &upper)| Bounds { lower, upper })
-                .collect())
-        };
+        let bounds = || bounds(step);
         let metropolis = |walk| {
             let (spread, tune) = (step.numbers("spread")?, step.flag("tune")?);
             let kernel = Metropolis::new(walk, bounds()?, spread, tune);
@@ -80,7 +97,7 @@ impl Kernel {
 }
 
 impl Step {
-    pub fn new(step: &Fields, state: &State) -> Result<Self, Failure> {
+    pub fn new(step: &Fields, state: &State, inits: &[Robj]) -> Result<Self, Failure> {
         let index = |name| step.count(name).map(|number| number - 1);
         let optional = |name| step.get(name).map(|_| index(name)).transpose();
         let (function, block) = (index("callee")?, index("block")?);
@@ -90,6 +107,7 @@ impl Step {
             proposal: optional("proposal")?,
             proposal_density: optional("proposal_density")?,
             kernel: Kernel::new(step)?,
+            tempering: tempering(step, inits)?,
             x: state.block(block).to_vec(),
             evaluations: 0.0,
         })
@@ -114,6 +132,7 @@ impl Step {
                 proposal: self.proposal,
                 proposal_density: self.proposal_density,
                 evaluations: &mut self.evaluations,
+                returns: Returns::LogDensities,
             },
             x: &mut self.x,
             log_density: f64::NAN,
@@ -129,16 +148,30 @@ impl Step {
                 return Err(at.target.fail(problem, at.x));
             }
         }
-        match &mut self.kernel {
-            Kernel::Draw => at.target.draw(callee.function, at.x)?,
-            Kernel::Metropolis(kernel) => kernel.update(rng, &mut at, sweep)?,
-            Kernel::Hastings(kernel) => kernel.update(rng, &mut at, sweep)?,
-            Kernel::Slice(kernel) => kernel.update(rng, &mut at, sweep)?,
-            Kernel::Enumerate {
-                values,
-                weights,
-                together,
-            } => {
+        let several_modes = self.tempering.as_ref().filter(|t| t.has_several_modes());
+        match (&mut self.kernel, several_modes) {
+            (Kernel::Metropolis(kernel), Some(modes)) => {
+                modes.within(rng, at.x, at.target, |rng, at| {
+                    kernel.update(rng, at, sweep)
+                })?;
+            }
+            (Kernel::Slice(kernel), Some(modes)) => {
+                modes.within(rng, at.x, at.target, |rng, at| {
+                    kernel.update(rng, at, sweep)
+                })?;
+            }
+            (Kernel::Draw, _) => at.target.draw(callee.function, at.x)?,
+            (Kernel::Metropolis(kernel), _) => kernel.update(rng, &mut at, sweep)?,
+            (Kernel::Hastings(kernel), _) => kernel.update(rng, &mut at, sweep)?,
+            (Kernel::Slice(kernel), _) => kernel.update(rng, &mut at, sweep)?,
+            (
+                Kernel::Enumerate {
+                    values,
+                    weights,
+                    together,
+                },
+                _,
+            ) => {
                 let possible = match together {
                     None => enumerate(rng, &mut at, values, weights)?,
                     Some(together) => {
@@ -152,15 +185,23 @@ impl Step {
                 }
             }
         }
+        if let Some(tempering) = &mut self.tempering {
+            at.target.returns = Returns::Probes;
+            tempering.update(rng, at.x, at.target, sweep)?;
+        }
         if needs_density && at.has_run_away() {
             return Err(at.target.fail("runaway", at.x));
         }
         at.target.state.set_block(callee.block, at.x);
-        Ok(needs_density.then_some((self.density, at.log_density)))
+        let is_known = needs_density && self.tempering.is_none();
+        Ok(is_known.then_some((self.density, at.log_density)))
     }
 
     pub fn save(&self, name: &str, snapshot: &mut Snapshot) {
         snapshot.put(format!("{name}.evaluations"), [self.evaluations]);
+        if let Some(tempering) = &self.tempering {
+            tempering.save(&format!("{name}.temper."), snapshot);
+        }
         match &self.kernel {
             Kernel::Metropolis(kernel) => kernel.save(name, snapshot),
             Kernel::Hastings(kernel) => kernel.save(name, snapshot),
@@ -172,6 +213,9 @@ impl Step {
     pub fn restore(&mut self, name: &str, snapshot: &Snapshot) -> Result<(), Failure> {
         let evaluations = std::slice::from_mut(&mut self.evaluations);
         snapshot.read(&format!("{name}.evaluations"), evaluations)?;
+        if let Some(tempering) = &mut self.tempering {
+            tempering.restore(&format!("{name}.temper."), snapshot)?;
+        }
         match &mut self.kernel {
             Kernel::Metropolis(kernel) => kernel.restore(name, snapshot),
             Kernel::Hastings(kernel) => kernel.restore(name, snapshot),
@@ -182,6 +226,9 @@ impl Step {
 
     pub fn report(&self, name: &str, report: &mut Snapshot) {
         report.put(format!("{name}.evaluations"), [self.evaluations]);
+        if let Some(crossing) = self.tempering.as_ref().and_then(|t| t.crossing()) {
+            crossing.report(&format!("{name}.temper."), report);
+        }
         let figures = match &self.kernel {
             Kernel::Metropolis(kernel) => kernel.figures(),
             Kernel::Hastings(kernel) => kernel.figures(),
@@ -191,86 +238,5 @@ impl Step {
         for (figure, values) in figures {
             report.put(format!("{name}.{figure}"), values);
         }
-    }
-}
-
-/// A step's R functions as a target for the kernels, with the other blocks held fixed.
-struct Callback<'a> {
-    host: &'a Host<'a>,
-    state: &'a mut State,
-    callee: Callee,
-    proposal: Option<usize>,
-    proposal_density: Option<usize>,
-    evaluations: &'a mut f64,
-}
-
-impl Callback<'_> {
-    #[inline]
-    fn evaluate(&mut self, candidate: Candidate, result: &mut [f64]) -> Result<(), Failure> {
-        *self.evaluations += 1.0;
-        let (host, returns) = (self.host, Returns::LogDensities);
-        host.call(self.callee, self.state, &[candidate], returns, result)
-    }
-
-    fn sibling(&self, function: usize) -> Callee {
-        let block = self.callee.block;
-        Callee { function, block }
-    }
-
-    /// Calls a function that takes the current state and returns values for the block.
-    fn draw(&mut self, function: usize, result: &mut [f64]) -> Result<(), Failure> {
-        let (host, callee) = (self.host, self.sibling(function));
-        host.call(
-            callee,
-            self.state,
-            &[Candidate::Current],
-            Returns::Values,
-            result,
-        )
-    }
-
-    fn fail(&self, problem: &str, x: &[f64]) -> Failure {
-        let host = self.host;
-        host.fail(problem, self.callee, self.state, x, Robj::default())
-    }
-}
-
-impl Target for Callback<'_> {
-    #[inline]
-    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
-        let mut result = [0.0];
-        self.evaluate(Candidate::Values(x), &mut result)?;
-        Ok(result[0])
-    }
-}
-
-impl Proposal for Callback<'_> {
-    /// A step proposes once, from the state's own values.
-    fn propose(&mut self, _: &mut Generator, _: &[f64], to: &mut [f64]) -> Result<(), Failure> {
-        let missing = || Failure::new("The stored proposal is missing.");
-        self.draw(self.proposal.ok_or_else(missing)?, to)
-    }
-
-    fn log_correction(&mut self, from: &[f64], to: &[f64]) -> Result<f64, Failure> {
-        let Some(function) = self.proposal_density else {
-            return Ok(0.0);
-        };
-        let (host, callee) = (self.host, self.sibling(function));
-        let mut log_density = |states: [&[f64]; 2]| {
-            let (states, mut result) = (states.map(Candidate::Values), [0.0]);
-            host.call(
-                callee,
-                self.state,
-                &states,
-                Returns::LogDensities,
-                &mut result,
-            )
-            .map(|()| result[0])
-        };
-        let (forward, backward) = (log_density([to, from])?, log_density([from, to])?);
-        if forward == f64::NEG_INFINITY {
-            return Err(host.fail("unproposable", callee, self.state, to, Robj::default()));
-        }
-        Ok(backward - forward)
     }
 }

@@ -3,19 +3,8 @@
 //! They bear on speed and mixing, and none trades away exactness. Most are round numbers between two
 //! opposite faults, and not measured optima. Periods are powers of two. A change alters seeded draws.
 
+use crate::settings::settings;
 use std::f64::consts::FRAC_PI_2;
-
-/// Declares [`Settings`] and [`SETTINGS`] together, so that a value stands beside its reason.
-macro_rules! settings {
-    ($(
-        $(#[$about:meta])*
-        $group:ident: $Group:ident { $($(#[$why:meta])+ $name:ident: $type:ty = $value:expr,)* }
-    )*) => {
-        pub struct Settings { $($(#[$about])* pub $group: $Group,)* }
-        $(pub struct $Group { $($(#[$why])+ pub $name: $type,)* })*
-        pub const SETTINGS: Settings = Settings { $($group: $Group { $($name: $value,)* },)* };
-    };
-}
 
 settings! {
     /// Operations, in the units of `Shape::cost`. Each move's file has the price of its own steps.

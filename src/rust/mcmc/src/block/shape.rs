@@ -45,7 +45,7 @@ impl Shape {
     }
 
     /// Operations in one evaluation of the density with its gradient.
-    pub(super) fn gradient_cost(&self) -> f64 {
+    pub(crate) fn gradient_cost(&self) -> f64 {
         SETTINGS.prices.gradient * self.cost
     }
 

@@ -1,13 +1,10 @@
 //! Inverse temperatures, the swaps between them, and the count of round trips.
 
 use super::saved;
-use super::schedule::{Axis, FEWEST_RUNGS, ends_round, height, rungs_for};
+use super::schedule::{Axis, ends_round, height, rungs_for};
+use super::settings::SETTINGS;
 use crate::{Failure, Generator, Snapshot, Sweep};
 use distributions::draw::uniform;
-
-const FIRST_RUNGS: usize = 12;
-/// How many of the reference's log ratios a round keeps.
-const KEPT_RATIOS: usize = 200;
 
 /// A state for each rung. Rung 0 has the reference, at beta = 0, and the last has the target.
 ///
@@ -68,8 +65,8 @@ pub struct Ladder {
 impl Ladder {
     /// Warm-up chooses the number of rungs, which is at least four and otherwise within `most_rungs`.
     pub fn new(most_rungs: usize) -> Self {
-        let most_rungs = most_rungs.max(FEWEST_RUNGS);
-        let rungs = FIRST_RUNGS.min(most_rungs);
+        let most_rungs = most_rungs.max(SETTINGS.ladder.fewest_rungs);
+        let rungs = SETTINGS.ladder.first_rungs.min(most_rungs);
         Self {
             most_rungs,
             betas: Axis::GUESS.divide(&[0.0, 1.0], &[1.0], rungs),
@@ -134,7 +131,8 @@ impl Ladder {
     }
 
     fn learn(&mut self, replicas: &mut impl Replicas, reference_ratio: f64, sweep: Sweep) {
-        if reference_ratio.is_finite() && self.reference_ratios.len() < KEPT_RATIOS {
+        if reference_ratio.is_finite() && self.reference_ratios.len() < SETTINGS.ladder.kept_ratios
+        {
             self.reference_ratios.push(reference_ratio);
         }
         if ends_round(sweep) {
@@ -202,7 +200,7 @@ impl Ladder {
             saved(snapshot, &format!("{prefix}{name}"), is_sound)
         };
         let betas = get("betas", &|betas| {
-            (FEWEST_RUNGS..=self.most_rungs).contains(&betas.len())
+            (SETTINGS.ladder.fewest_rungs..=self.most_rungs).contains(&betas.len())
                 && matches!(betas, [0.0, .., 1.0])
                 && betas.is_sorted()
         })?;

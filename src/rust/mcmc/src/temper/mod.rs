@@ -1,26 +1,49 @@
-//! Non-reversible parallel tempering.
+//! Finds a target's modes, and samples them in proportion.
 //!
-//! Syed, Bouchard-Côté, Deligiannidis and Doucet (2022), "Non-reversible parallel tempering: a
-//! scalable highly parallel MCMC scheme". A [`Ladder`] knows nothing of states, and drives any
-//! [`Replicas`]. [`Tempering`] joins it to a continuous target.
+//! There are three jobs, and a target with one mode pays for the first alone:
+//!
+//! 1. [`search`] finds modes and weighs them by mass.
+//! 2. [`Jumps`] carries a chain between them.
+//! 3. [`Tempering`] does so where jumps fail, by non-reversible parallel tempering: Syed,
+//!    Bouchard-Côté, Deligiannidis and Doucet (2022), "Non-reversible parallel tempering: a
+//!    scalable highly parallel MCMC scheme". Its [`Ladder`] drives any [`Replicas`].
+//!
+//! [`Crossing`] joins the last two, and [`Unbounded`] all three for a target within bounds.
 
-mod continuous;
+mod aligned;
+mod crossing;
+mod jumps;
 mod ladder;
-mod peak;
+mod mixture;
+mod mode;
 mod reference;
 mod rungs;
 mod schedule;
 mod search;
+mod settings;
+mod tempering;
 #[cfg(test)]
 mod tests;
 mod unbounded;
 
-pub use continuous::Tempering;
+pub use aligned::Aligned;
+pub use crossing::{Crossing, Temper};
+pub use jumps::{Jumps, Traffic};
 pub use ladder::{Ladder, Replicas, Statistics};
+pub use mode::Mode;
 pub use reference::Reference;
-pub use unbounded::Unbounded;
+pub use search::{Found, Quest, search};
+pub use tempering::Tempering;
+pub use unbounded::{Constrained, Unbounded};
 
 use crate::{Failure, Snapshot};
+
+/// A point of the target's support.
+#[derive(Clone, Default)]
+struct Point {
+    x: Vec<f64>,
+    log_target: f64,
+}
 
 fn damaged(name: &str) -> Failure {
     Failure::new(format!(

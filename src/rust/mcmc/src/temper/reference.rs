@@ -1,14 +1,13 @@
 //! The law at the hot end of the ladder: a Student t for each coordinate.
 
-use super::saved;
+use super::settings::SETTINGS;
+use super::{Mode, saved};
 use crate::{Failure, Generator, Snapshot};
 use distributions::draw::{standard_gamma, standard_normal};
 
-const DEGREES: f64 = 4.0;
+const DEGREES: f64 = SETTINGS.reference.degrees;
 /// Centres and scales stay within this, and scales above its inverse, so that no square overflows.
 pub(super) const LARGEST: f64 = 1e120;
-/// The scale about starting values, until warm-up knows better.
-const FIRST_SCALE: f64 = 10.0;
 
 /// A proper law with heavy tails. By Hölder's inequality every rung between it and a proper target
 /// is proper too, even where the powers of the target alone are not.
@@ -16,59 +15,33 @@ const FIRST_SCALE: f64 = 10.0;
 pub struct Reference {
     centre: Vec<f64>,
     scale: Vec<f64>,
-    /// Both are empty for a reference that warm-up leaves alone.
-    pub(super) starts: Vec<Vec<f64>>,
-    pub(super) reach: Vec<f64>,
 }
 
 impl Reference {
-    /// A reference that stays as given.
-    pub fn new(centre: Vec<f64>, scale: Vec<f64>) -> Self {
+    pub fn new(mut centre: Vec<f64>, mut scale: Vec<f64>) -> Self {
         assert_eq!(centre.len(), scale.len(), "a scale for each centre");
-        let mut this = Self {
-            centre,
-            scale,
-            starts: Vec::new(),
-            reach: Vec::new(),
+        (centre.iter_mut()).for_each(|x| *x = x.clamp(-LARGEST, LARGEST));
+        (scale.iter_mut()).for_each(|x| *x = x.clamp(1.0 / LARGEST, LARGEST));
+        Self { centre, scale }
+    }
+
+    /// Has `position`, and each mode with a margin, within one scale of its centre.
+    /// `reach` is as in [`Quest`](super::Quest).
+    pub fn covering(modes: &[Mode], position: &[f64], reach: &[f64]) -> Self {
+        let settings = &SETTINGS.reference;
+        let spreads: Vec<_> = modes.iter().map(Mode::spreads).collect();
+        let span = |j: usize| {
+            let own = settings.blind_margin.min(reach[j]) * f64::from(modes.is_empty());
+            let (mut low, mut high) = (position[j] - own, position[j] + own);
+            for (mode, spreads) in modes.iter().zip(&spreads) {
+                let margin = (settings.margin * spreads[j]).min(spreads[j] + reach[j]);
+                low = low.min(mode.centre[j] - margin).max(-LARGEST);
+                high = high.max(mode.centre[j] + margin).min(LARGEST);
+            }
+            (0.5 * (low + high), 0.5 * (high - low))
         };
-        for j in 0..this.dimension() {
-            this.set(j, this.centre[j], this.scale[j]);
-        }
-        this
-    }
-
-    /// A reference that warm-up widens over the modes that it finds, from `starts` (one at least)
-    /// and elsewhere. `reach` limits how far beyond them it looks in each coordinate: infinity will
-    /// do, unless the coordinate is a logarithm.
-    pub fn around(starts: Vec<Vec<f64>>, reach: Vec<f64>) -> Self {
-        let fits = |start: &Vec<f64>| start.len() == reach.len();
-        assert!(!starts.is_empty() && starts.iter().all(fits), "starts");
-        let mut this = Self::new(starts[0].clone(), reach.clone());
-        for (j, reach) in reach.iter().enumerate() {
-            let margin = FIRST_SCALE.min(*reach);
-            this.cover(j, starts.iter().map(|start| (start[j], margin)));
-        }
-        Self {
-            starts,
-            reach,
-            ..this
-        }
-    }
-
-    fn set(&mut self, j: usize, centre: f64, scale: f64) {
-        self.centre[j] = centre.clamp(-LARGEST, LARGEST);
-        self.scale[j] = scale.clamp(1.0 / LARGEST, LARGEST);
-    }
-
-    /// Puts each of some points, with its margin, within one scale of a coordinate's centre.
-    pub(super) fn cover(&mut self, j: usize, points: impl Iterator<Item = (f64, f64)>) {
-        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
-        for (point, margin) in points {
-            (low, high) = (low.min(point - margin), high.max(point + margin));
-        }
-        if (high - low).is_finite() {
-            self.set(j, 0.5 * (low + high), 0.5 * (high - low));
-        }
+        let (centre, scale) = (0..position.len()).map(span).unzip();
+        Self::new(centre, scale)
     }
 
     pub fn dimension(&self) -> usize {
@@ -107,7 +80,11 @@ impl Reference {
 
     /// Adds `weight` times the gradient of the log density.
     pub fn add_gradient(&self, x: &[f64], weight: f64, gradient: &mut [f64]) {
-        for ((slope, z), scale) in gradient.iter_mut().zip(self.standardise(x)).zip(&self.scale) {
+        for ((slope, z), scale) in gradient
+            .iter_mut()
+            .zip(self.standardise(x))
+            .zip(&self.scale)
+        {
             *slope -= weight * (DEGREES + 1.0) * z / ((DEGREES + z * z) * scale);
         }
     }
@@ -117,16 +94,20 @@ impl Reference {
         snapshot.put(format!("{prefix}scale"), self.scale());
     }
 
-    pub(super) fn restore(&mut self, prefix: &str, snapshot: &Snapshot) -> Result<(), Failure> {
-        for (name, values, least) in [
-            ("centre", &mut self.centre, -LARGEST),
-            ("scale", &mut self.scale, 1.0 / LARGEST),
-        ] {
-            let is_sound = |saved: &[f64]| {
-                saved.len() == values.len() && saved.iter().all(|x| (least..=LARGEST).contains(x))
+    pub(super) fn restored(
+        prefix: &str,
+        snapshot: &Snapshot,
+        size: usize,
+    ) -> Result<Self, Failure> {
+        let read = |name: &str, least: f64| {
+            let is_sound = |values: &[f64]| {
+                values.len() == size && values.iter().all(|x| (least..=LARGEST).contains(x))
             };
-            *values = saved(snapshot, &format!("{prefix}{name}"), is_sound)?.to_vec();
-        }
-        Ok(())
+            saved(snapshot, &format!("{prefix}{name}"), is_sound).map(<[f64]>::to_vec)
+        };
+        Ok(Self::new(
+            read("centre", -LARGEST)?,
+            read("scale", 1.0 / LARGEST)?,
+        ))
     }
 }

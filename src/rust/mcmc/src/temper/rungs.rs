@@ -1,23 +1,14 @@
 //! The replicas of a continuous target, on the path `reference^(1 - beta) * target^beta`.
 
-use super::{Reference, Replicas};
+use super::settings::SETTINGS;
+use super::{Point, Reference, Replicas};
 use crate::block::BlockKernel;
 use crate::{Differentiable, Failure, Generator, Sweep, Target};
-
-/// How many draws from the reference may miss the target's support in one sweep.
-const TRIES: usize = 4;
-
-/// A point of the target's support.
-#[derive(Clone, Default)]
-pub struct Replica {
-    pub x: Vec<f64>,
-    pub log_target: f64,
-}
 
 pub struct Rungs<'a> {
     pub target: &'a mut dyn Differentiable,
     pub reference: &'a Reference,
-    pub replicas: &'a mut Vec<Replica>,
+    pub replicas: &'a mut Vec<Point>,
     /// One for each rung between the two ends.
     pub kernels: &'a mut Vec<BlockKernel>,
 }
@@ -28,11 +19,11 @@ impl Rungs<'_> {
     fn renew(&mut self, rng: &mut Generator) -> Result<(), Failure> {
         let replica = &mut self.replicas[0];
         let mut x = replica.x.clone();
-        for _ in 0..TRIES {
+        for _ in 0..SETTINGS.reference.tries {
             self.reference.draw(rng, &mut x);
             let log_target = self.target.log_density(&x)?;
             if log_target.is_finite() {
-                *replica = Replica { x, log_target };
+                *replica = Point { x, log_target };
                 return Ok(());
             }
         }
@@ -76,7 +67,7 @@ impl Replicas for Rungs<'_> {
     }
 
     fn log_ratio(&self, rung: usize) -> f64 {
-        let Replica { x, log_target } = &self.replicas[rung];
+        let Point { x, log_target } = &self.replicas[rung];
         log_target - self.reference.log_density(x)
     }
 
@@ -97,7 +88,7 @@ struct Tempered<'a> {
     reference: &'a Reference,
     beta: f64,
     /// The first point and the latest, at one of which most updates end.
-    known: [Replica; 2],
+    known: [Point; 2],
 }
 
 impl Tempered<'_> {

@@ -1,19 +1,12 @@
 //! When warm-up moves the rungs, and where it puts them.
 
+use super::settings::SETTINGS;
 use crate::Sweep;
-
-/// Where the rounds end, in 64ths of warm-up. The rest lets the kernels settle on the last rungs.
-const ROUND_ENDS: [u64; 8] = [1, 2, 4, 8, 16, 22, 30, 42];
-/// The fewest sweeps that come before the end of a round.
-const SHORTEST_ROUND: u64 = 6;
-/// With half of the swaps rejected, a round trip takes the least work.
-const RUNGS_PER_BARRIER: f64 = 2.0;
-pub const FEWEST_RUNGS: usize = 4;
 
 pub fn ends_round(sweep: Sweep) -> bool {
     let done = sweep.index + 1;
     let ends_here = |share: &u64| sweep.warmup * share / 64 == done;
-    done >= SHORTEST_ROUND && ROUND_ENDS.iter().any(ends_here)
+    done >= SETTINGS.ladder.shortest_round && SETTINGS.ladder.round_ends.iter().any(ends_here)
 }
 
 /// The scale `log(1 + beta * spread)`, along which the barrier grows about evenly: in proportion
@@ -75,5 +68,6 @@ pub fn height(rejection: f64) -> f64 {
 }
 
 pub fn rungs_for(barrier: f64, most: usize) -> usize {
-    ((RUNGS_PER_BARRIER * barrier).ceil() as usize + 1).clamp(FEWEST_RUNGS, most)
+    ((SETTINGS.ladder.rungs_per_barrier * barrier).ceil() as usize + 1)
+        .clamp(SETTINGS.ladder.fewest_rungs, most)
 }

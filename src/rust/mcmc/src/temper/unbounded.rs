@@ -1,110 +1,227 @@
-//! A target within bounds and without gradients, as [`Tempering`] needs it: on the whole line.
+//! Search, jumps and ladder for a target that has bounds and no gradient.
 
 use super::reference::LARGEST;
-use super::{Reference, Tempering};
+use super::settings::SETTINGS;
+use super::{Crossing, Mode, Quest, Temper, search};
 use crate::block::Shape;
-use crate::kernels::Bounds;
-use crate::{Differentiable, Failure, Generator, Sweep, Target};
+use crate::kernels::{Bounds, Position};
+use crate::{Differentiable, Failure, Generator, Snapshot, Sweep, Target};
 
-/// How far past the known modes to look on the log or logit scale: a factor of about 50.
-const LOG_REACH: f64 = 4.0;
-/// Operations that one call of an interpreted function is worth.
-const CALL_COST: f64 = 3000.0;
-
-/// Tempers on the log or logit scale of each bounded coordinate.
+/// Works on the log or logit scale of each bounded coordinate, and never evaluates the target on or
+/// beyond a bound.
 #[derive(Clone)]
 pub struct Unbounded {
-    pub tempering: Tempering,
     bounds: Vec<Bounds>,
+    starts: Vec<Vec<f64>>,
+    /// Nothing until the first update has searched.
+    crossing: Option<Crossing>,
 }
 
 fn free(bounds: &[Bounds], x: &[f64]) -> Vec<f64> {
     bounds.iter().zip(x).map(|(b, &x)| b.free(x)).collect()
 }
 
+fn constrain(bounds: &[Bounds], point: &[f64]) -> Vec<f64> {
+    (bounds.iter().zip(point).map(|(b, &free)| b.constrain(free))).collect()
+}
+
+/// Of the map from `point` to `x`, or `-inf` if rounding has left the bounds.
+fn log_jacobian(bounds: &[Bounds], point: &[f64], x: &[f64]) -> f64 {
+    let term = |((bounds, &free), &x): ((&Bounds, &f64), &f64)| match (
+        bounds.lower.is_finite(),
+        bounds.upper.is_finite(),
+    ) {
+        _ if !(bounds.contains(x) && x.abs() < LARGEST) => f64::NEG_INFINITY,
+        (false, false) => 0.0,
+        (true, false) => free,
+        (false, true) => -free,
+        (true, true) => -free.abs() - 2.0 * (-free.abs()).exp().ln_1p(),
+    };
+    bounds.iter().zip(point).zip(x).map(term).sum()
+}
+
 impl Unbounded {
-    /// There must be a start, and each must lie within the bounds.
+    /// The search climbs from each of `starts`, which lie within the bounds, and from the position.
     pub fn new(bounds: Vec<Bounds>, starts: &[&[f64]]) -> Self {
-        let reach = |b: &Bounds| match b.lower.is_finite() || b.upper.is_finite() {
-            true => LOG_REACH,
-            false => f64::INFINITY,
-        };
         let mut starts: Vec<_> = starts.iter().map(|start| free(&bounds, start)).collect();
         starts.dedup();
-        let reference = Reference::around(starts, bounds.iter().map(reach).collect());
-        let shape = Shape {
-            dimension: bounds.len(),
-            smooth: false,
-            fixed: true,
-            standardised: 0,
-            cost: CALL_COST,
-            hamiltonian: false,
-            independence: true,
-            surrogate: false,
-        };
         Self {
-            tempering: Tempering::new(shape, reference),
             bounds,
+            starts,
+            crossing: None,
         }
     }
 
-    /// As [`Tempering::update`]. The target is never evaluated on or beyond a bound.
+    fn shape(&self) -> Shape {
+        Shape {
+            dimension: self.bounds.len(),
+            smooth: false,
+            fixed: true,
+            standardised: 0,
+            cost: SETTINGS.unbounded.call_cost,
+            hamiltonian: false,
+            independence: true,
+            surrogate: false,
+        }
+    }
+
+    fn reach(&self) -> Vec<f64> {
+        let reach = |b: &Bounds| match b.lower.is_finite() || b.upper.is_finite() {
+            true => SETTINGS.unbounded.log_reach,
+            false => f64::INFINITY,
+        };
+        self.bounds.iter().map(reach).collect()
+    }
+
+    fn crossing_of(&self, modes: Vec<Mode>) -> Crossing {
+        Crossing::new(self.shape(), Temper::Always, self.reach(), modes)
+    }
+
+    /// Nothing before the first update.
+    pub fn crossing(&self) -> Option<&Crossing> {
+        self.crossing.as_ref()
+    }
+
+    pub fn has_several_modes(&self) -> bool {
+        (self.crossing()).is_some_and(|crossing| crossing.jumps().has_several_modes())
+    }
+
+    /// As [`Jumps::within`](super::Jumps::within), for a kernel that works within the bounds.
+    pub fn within(
+        &self,
+        rng: &mut Generator,
+        position: &mut [f64],
+        target: &mut dyn Target,
+        kernel: impl FnOnce(&mut Generator, &mut Position<Constrained>) -> Result<(), Failure>,
+    ) -> Result<(), Failure> {
+        let (bounds, none) = (&self.bounds[..], Default::default());
+        let jumps = self.crossing().map_or(&none, Crossing::jumps);
+        let start = free(bounds, position);
+        let (mut point, freed) = (start.clone(), &mut Freed { target, bounds });
+        jumps.within(rng, &mut point, freed, |rng, point, target| {
+            let (target, before) = (
+                &mut Constrained { target, bounds },
+                constrain(bounds, point),
+            );
+            let at = &mut Position {
+                log_density: target.log_density(&before)?,
+                target,
+                x: &mut before.clone(),
+            };
+            // Rounding in the maps can take a point at a wall just beyond it.
+            if at.log_density.is_finite() {
+                kernel(rng, at)?;
+            }
+            if *at.x != before {
+                point.copy_from_slice(&free(bounds, at.x));
+            }
+            Ok(())
+        })?;
+        if point != start {
+            position.copy_from_slice(&constrain(bounds, &point));
+        }
+        Ok(())
+    }
+
+    /// As [`Crossing::update`]. The first call searches, and may start the chain afresh.
     pub fn update(
         &mut self,
         rng: &mut Generator,
         position: &mut [f64],
-        target: &mut impl Target,
+        target: &mut dyn Target,
         sweep: Sweep,
-    ) -> Result<bool, Failure> {
-        let mut point = free(&self.bounds, position);
-        let mut freed = Freed {
-            target,
-            bounds: &self.bounds,
-            x: position.to_vec(),
+    ) -> Result<(), Failure> {
+        let bounds = &self.bounds[..];
+        let start = free(bounds, position);
+        let (mut point, freed) = (start.clone(), &mut Freed { target, bounds });
+        if self.crossing.is_none() {
+            self.crossing = Some(self.crossing_of(self.explore(rng, &mut point, freed)?));
+        }
+        if let Some(crossing) = &mut self.crossing {
+            crossing.update(rng, &mut point, freed, sweep)?;
+        }
+        if point != start {
+            position.copy_from_slice(&constrain(bounds, &point));
+        }
+        Ok(())
+    }
+
+    fn explore(
+        &self,
+        rng: &mut Generator,
+        point: &mut Vec<f64>,
+        target: &mut Freed,
+    ) -> Result<Vec<Mode>, Failure> {
+        let settings = &SETTINGS.unbounded;
+        let quest = Quest {
+            starts: &[std::slice::from_ref(point), &self.starts].concat(),
+            candidates: &[],
+            reach: &self.reach(),
+            patience: settings.patience,
+            budget: settings.calls_per_coordinate * settings.call_cost * point.len() as f64,
         };
-        let changed = self.tempering.update(rng, &mut point, &mut freed, sweep)?;
-        if changed {
-            freed.constrain(&point);
-            position.copy_from_slice(&freed.x);
+        let found = search(rng, target, self.shape(), &quest)?;
+        // The chain may be on a hill of no weight, which jumps know nothing of.
+        if found.tops > 1
+            && let Some(start) = found.start(rng, target)?
+        {
+            *point = start;
         }
-        Ok(changed)
+        Ok(found.modes)
+    }
+
+    pub fn save(&self, prefix: &str, snapshot: &mut Snapshot) {
+        let has_searched = f64::from(self.crossing.is_some());
+        snapshot.put(format!("{prefix}searched"), [has_searched]);
+        if let Some(crossing) = &self.crossing {
+            crossing.save(prefix, snapshot);
+        }
+    }
+
+    /// Takes up what [`Unbounded::save`] stored. After an error all is as it was.
+    pub fn restore(&mut self, prefix: &str, snapshot: &Snapshot) -> Result<(), Failure> {
+        let mut crossing = None;
+        if snapshot.get(&format!("{prefix}searched"))? != [0.0] {
+            (crossing.insert(self.crossing_of(Vec::new()))).restore(prefix, snapshot)?;
+        }
+        self.crossing = crossing;
+        Ok(())
     }
 }
 
-struct Freed<'a, T> {
-    target: &'a mut T,
+/// A target on the whole line, brought within the bounds.
+pub struct Constrained<'a> {
+    target: &'a mut dyn Target,
     bounds: &'a [Bounds],
-    x: Vec<f64>,
 }
 
-impl<T> Freed<'_, T> {
-    /// Sets `x`, and returns the log Jacobian, or `-inf` if rounding has left the bounds.
-    fn constrain(&mut self, point: &[f64]) -> f64 {
-        let mut log_jacobian = 0.0;
-        for ((x, bounds), &free) in self.x.iter_mut().zip(self.bounds).zip(point) {
-            *x = bounds.constrain(free);
-            log_jacobian += match (bounds.lower.is_finite(), bounds.upper.is_finite()) {
-                _ if !(bounds.contains(*x) && x.abs() < LARGEST) => f64::NEG_INFINITY,
-                (false, false) => 0.0,
-                (true, false) => free,
-                (false, true) => -free,
-                (true, true) => -free.abs() - 2.0 * (-free.abs()).exp().ln_1p(),
-            };
-        }
-        log_jacobian
-    }
-}
-
-impl<T: Target> Target for Freed<'_, T> {
-    fn log_density(&mut self, point: &[f64]) -> Result<f64, Failure> {
-        match self.constrain(point) {
+impl Target for Constrained<'_> {
+    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
+        let point = free(self.bounds, x);
+        match log_jacobian(self.bounds, &point, x) {
             f64::NEG_INFINITY => Ok(f64::NEG_INFINITY),
-            log_jacobian => Ok(log_jacobian + self.target.log_density(&self.x)?),
+            log_jacobian => Ok(self.target.log_density(&point)? - log_jacobian),
         }
     }
 }
 
-impl<T: Target> Differentiable for Freed<'_, T> {
+/// A target within the bounds, spread over the whole line.
+struct Freed<'a> {
+    target: &'a mut dyn Target,
+    bounds: &'a [Bounds],
+}
+
+impl Target for Freed<'_> {
+    fn log_density(&mut self, point: &[f64]) -> Result<f64, Failure> {
+        let x = constrain(self.bounds, point);
+        match log_jacobian(self.bounds, point, &x) {
+            f64::NEG_INFINITY => Ok(f64::NEG_INFINITY),
+            log_jacobian => Ok(self.target.log_density(&x)? + log_jacobian),
+        }
+    }
+}
+
+impl Differentiable for Freed<'_> {
     /// The shape is not smooth, so nothing asks.
     fn log_density_and_gradient(&mut self, _: &[f64], _: &mut [f64]) -> Result<f64, Failure> {
         Err(Failure::new("This density has no gradient."))

@@ -10,7 +10,13 @@ struct Normals {
 }
 
 impl Replicas for Normals {
-    fn explore(&mut self, rng: &mut Generator, k: usize, beta: f64, _: Sweep) -> Result<(), Failure> {
+    fn explore(
+        &mut self,
+        rng: &mut Generator,
+        k: usize,
+        beta: f64,
+        _: Sweep,
+    ) -> Result<(), Failure> {
         let precision = 1.0 - beta + beta * self.narrowing.powi(2);
         self.states[k] = standard_normal(rng) / precision.sqrt();
         Ok(())

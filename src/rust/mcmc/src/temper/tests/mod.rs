@@ -1,15 +1,19 @@
-//! Holds tempering to exact answers, and to its promises about saved state.
+//! Holds the search, the jumps and the ladder to exact answers, and to their promises about state.
 
 mod exact;
+mod jumps;
 mod ladder;
+mod models;
+mod search;
 mod state;
 
-use super::{Reference, Tempering};
-use crate::block::Shape;
-use crate::kernels::{Bounds, Growth, Position, Slice};
+use super::{Crossing, Found, Quest, Reference, Temper, Tempering};
+use crate::block::{BlockKernel, Shape};
 use crate::{Differentiable, Failure, Generator, Sweep, Target};
 use distributions::draw::{standard_normal, uniform};
 use rand::SeedableRng;
+
+const WARMUP: u64 = 500;
 
 /// Spherical normals, each given by its weight, centre and standard deviation.
 #[derive(Clone)]
@@ -71,7 +75,8 @@ impl Differentiable for Mixture {
         let total = top + terms.iter().map(|t| (t - top).exp()).sum::<f64>().ln();
         for (j, slope) in slopes.iter_mut().enumerate() {
             let parts = self.parts.iter().zip(&terms);
-            let pulls = parts.map(|((_, at, sd), t)| (t - total).exp() * (at[j] - x[j]) / (sd * sd));
+            let pulls =
+                parts.map(|((_, at, sd), t)| (t - total).exp() * (at[j] - x[j]) / (sd * sd));
             *slope = pulls.sum();
         }
         Ok(total)
@@ -91,61 +96,118 @@ fn shape(dimension: usize, smooth: bool) -> Shape {
     }
 }
 
-const LINE: Bounds = Bounds {
-    lower: f64::NEG_INFINITY,
-    upper: f64::INFINITY,
-};
+/// A density whose gradient comes from differences.
+struct Density<F>(F);
 
-fn slice(bounds: Vec<Bounds>) -> Slice {
-    let widths = vec![1.0; bounds.len()];
-    Slice::new(Growth::SteppingOut { max_widths: 20 }, bounds, &widths, true)
+impl<F: Fn(&[f64]) -> f64> Target for Density<F> {
+    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
+        Ok(self.0(x).max(f64::NEG_INFINITY))
+    }
 }
 
-fn slide(
-    slice: &mut Slice,
+impl<F: Fn(&[f64]) -> f64> Differentiable for Density<F> {
+    fn log_density_and_gradient(&mut self, x: &[f64], slopes: &mut [f64]) -> Result<f64, Failure> {
+        let mut near = x.to_vec();
+        for (j, slope) in slopes.iter_mut().enumerate() {
+            let mut at = |step: f64| {
+                near[j] = x[j] + step;
+                self.0(&near)
+            };
+            *slope = (at(1e-6) - at(-1e-6)) / 2e-6;
+            near[j] = x[j];
+        }
+        self.log_density(x)
+    }
+}
+
+fn seeded(seed: u64) -> Generator {
+    Generator::seed_from_u64(seed)
+}
+
+/// A search from `start`, with candidates if there are any and more scouts if not.
+fn explore(
     rng: &mut Generator,
-    x: &mut [f64],
-    target: &mut impl Target,
-    sweep: Sweep,
-) {
-    let log_density = target.log_density(x).unwrap();
-    let at = &mut Position {
-        target,
-        x,
-        log_density,
+    target: &mut dyn Differentiable,
+    smooth: bool,
+    start: &[f64],
+    candidates: &[Vec<f64>],
+) -> Found {
+    let quest = Quest {
+        starts: &[start.to_vec()],
+        candidates,
+        reach: &vec![f64::INFINITY; start.len()],
+        patience: if candidates.is_empty() { 150 } else { 30 },
+        budget: 3000.0 * 4e5,
     };
-    slice.update(rng, at, sweep).unwrap();
+    super::search(rng, target, shape(start.len(), smooth), &quest).unwrap()
 }
 
-/// A slice sampler with tempering.
+/// Draws from a normal with these means and standard deviations.
+fn scatter(rng: &mut Generator, laws: &[(f64, f64)]) -> Vec<Vec<f64>> {
+    let mut draw = |_| {
+        laws.iter()
+            .map(|(m, sd)| m + sd * standard_normal(rng))
+            .collect()
+    };
+    (0..256).map(&mut draw).collect()
+}
+
+/// A block kernel that crosses between modes.
 #[derive(Clone)]
 struct Run {
-    tempering: Tempering,
-    slice: Slice,
+    crossing: Crossing,
+    kernel: BlockKernel,
     rng: Generator,
     x: Vec<f64>,
 }
 
 impl Run {
-    fn new(start: &[f64], smooth: bool, reference: Option<Reference>) -> Self {
-        let size = start.len();
-        let around = || Reference::around(vec![start.to_vec()], vec![f64::INFINITY; size]);
+    fn new(target: &mut dyn Differentiable, found: Found, smooth: bool, temper: Temper) -> Self {
+        let mut rng = seeded(found.spent as u64);
+        let x = found.start(&mut rng, target).unwrap().unwrap();
+        let (shape, reach) = (shape(x.len(), smooth), vec![f64::INFINITY; x.len()]);
+        let fixed = false;
         Self {
-            tempering: Tempering::new(shape(size, smooth), reference.unwrap_or_else(around)),
-            slice: slice(vec![LINE; size]),
-            rng: Generator::seed_from_u64(1),
-            x: start.to_vec(),
+            crossing: Crossing::new(shape, temper, reach, found.modes),
+            kernel: BlockKernel::new(Shape { fixed, ..shape }),
+            rng,
+            x,
         }
     }
 
-    fn sweep(&mut self, target: &mut Mixture, index: u64, warmup: u64) -> Result<(), Failure> {
-        let (sweep, Self { rng, x, .. }) = (Sweep { index, warmup }, &mut *self);
-        slide(&mut self.slice, rng, x, target, sweep);
+    fn sweep(&mut self, target: &mut dyn Differentiable, sweep: Sweep) -> Result<(), Failure> {
+        let Self {
+            crossing,
+            kernel,
+            rng,
+            x,
+        } = self;
+        (crossing.jumps()).within(rng, x, target, |rng, y, aligned| {
+            kernel.update(rng, y, aligned, sweep)
+        })?;
         let before = x.clone();
-        let changed = self.tempering.update(rng, x, target, sweep)?;
-        assert_eq!(changed, *x != before);
+        let has_changed = crossing.update(rng, x, target, sweep)?;
+        assert_eq!(has_changed, *x != before);
         Ok(())
     }
+
+    fn draws(&mut self, target: &mut dyn Differentiable, count: u64) -> Vec<Vec<f64>> {
+        let (mut draws, warmup) = (Vec::new(), WARMUP);
+        for index in 0..warmup + count {
+            self.sweep(target, Sweep { index, warmup }).unwrap();
+            draws.extend((index >= warmup).then(|| self.x.clone()));
+        }
+        draws
+    }
+}
+
+#[track_caller]
+fn assert_follows(target: &Mixture, draws: &[Vec<f64>], largest: f64) {
+    let places: Vec<_> = draws.iter().map(|x| target.locate(x)).collect();
+    for (k, part) in target.parts.iter().enumerate() {
+        assert_mean(places.iter().map(|p| f64::from(p.0 == k)), part.0, largest);
+    }
+    assert_mean(places.iter().map(|place| place.1), 1.0, 0.05);
 }
 
 /// The mean must be within 4.5 Monte Carlo errors of `exact`, and that error below `largest`.

@@ -3,7 +3,15 @@
 use super::*;
 use crate::Snapshot;
 
-const WARMUP: u64 = 100;
+fn sweep(index: u64) -> Sweep {
+    Sweep { index, warmup: 100 }
+}
+
+fn fresh(smooth: bool, temper: Temper) -> Run {
+    let found = explore(&mut seeded(1), &mut target(), smooth, &[0.0, 0.0], &[]);
+    assert_eq!(found.modes.len(), 2);
+    Run::new(&mut target(), found, smooth, temper)
+}
 
 fn target() -> Mixture {
     Mixture::new(&[(0.4, &[0.0, 0.0], 0.5), (0.6, &[30.0, 9.0], 1.0)])
@@ -11,7 +19,7 @@ fn target() -> Mixture {
 
 fn snapshot(run: &Run) -> Snapshot {
     let mut snapshot = Snapshot::default();
-    run.tempering.save("hot.", &mut snapshot);
+    run.crossing.save("hot.", &mut snapshot);
     snapshot
 }
 
@@ -22,15 +30,19 @@ fn bits(snapshot: &Snapshot) -> Vec<u64> {
 
 #[test]
 fn a_run_restored_at_every_sweep_continues_bit_for_bit() {
-    for smooth in [false, true] {
-        let (target, fresh) = (&mut target(), Run::new(&[0.0, 0.0], smooth, None));
-        let (mut whole, mut broken) = (fresh.clone(), fresh.clone());
-        for index in 0..WARMUP + 50 {
-            let saved = snapshot(&broken);
-            broken.tempering = fresh.tempering.clone();
-            broken.tempering.restore("hot.", &saved).unwrap();
-            whole.sweep(target, index, WARMUP).unwrap();
-            broken.sweep(target, index, WARMUP).unwrap();
+    for (smooth, temper) in [
+        (false, Temper::Always),
+        (true, Temper::Always),
+        (true, Temper::IfNeeded),
+    ] {
+        let (target, mut whole) = (&mut target(), fresh(smooth, temper));
+        let mut broken = fresh(smooth, temper);
+        for index in 0..150 {
+            let (saved, reach) = (snapshot(&broken), vec![f64::INFINITY; 2]);
+            broken.crossing = Crossing::new(shape(2, smooth), temper, reach, Vec::new());
+            broken.crossing.restore("hot.", &saved).unwrap();
+            whole.sweep(target, sweep(index)).unwrap();
+            broken.sweep(target, sweep(index)).unwrap();
             assert_eq!(whole.x, broken.x);
         }
         assert_eq!(bits(&snapshot(&whole)), bits(&snapshot(&broken)));
@@ -39,14 +51,14 @@ fn a_run_restored_at_every_sweep_continues_bit_for_bit() {
 
 #[test]
 fn damage_is_an_error_or_harmless_but_never_a_panic() {
-    let (target, mut run) = (&mut target(), Run::new(&[0.0, 0.0], false, None));
-    (0..22).for_each(|index| run.sweep(target, index, WARMUP).unwrap());
+    let (target, mut run) = (&mut target(), fresh(false, Temper::Always));
+    (0..22).for_each(|index| run.sweep(target, sweep(index)).unwrap());
     let saved = snapshot(&run);
     for (name, values) in saved.iter().filter(|(name, _)| !name.contains("rung")) {
         let with = |values: Vec<f64>| {
             let (mut damaged, mut run) = (saved.clone(), run.clone());
             damaged.put(name, values);
-            let outcome = run.tempering.restore("hot.", &damaged);
+            let outcome = run.crossing.restore("hot.", &damaged);
             assert!(outcome.is_ok() || bits(&snapshot(&run)) == bits(&saved));
             outcome.map(|()| run)
         };
@@ -58,7 +70,7 @@ fn damage_is_an_error_or_harmless_but_never_a_panic() {
                 values[place] = wrong;
                 if let Ok(mut run) = with(values) {
                     assert!(!wrong.is_nan(), "{name}");
-                    let _ = (22..27).try_for_each(|index| run.sweep(target, index, WARMUP));
+                    let _ = (22..27).try_for_each(|index| run.sweep(target, sweep(index)));
                 }
             }
         }

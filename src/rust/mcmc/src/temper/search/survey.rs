@@ -1,0 +1,174 @@
+//! Climbs from one start after another, and keeps the distinct tops.
+
+use super::ascent::ascend;
+use super::ground::Ground;
+use super::{Quest, measure, starts};
+use crate::temper::settings::SETTINGS;
+use crate::temper::{Mode, Point};
+use crate::{Failure, Generator, Target};
+use rand::RngExt;
+
+/// Where a climb ended, with Laplace's fit.
+pub struct Top {
+    pub mode: Mode,
+    pub height: f64,
+    is_scanned: bool,
+}
+
+#[derive(Default)]
+pub struct Survey {
+    /// The heaviest comes first.
+    pub tops: Vec<Top>,
+    /// Places that scans found, to be climbed from. The highest comes last.
+    bumps: Vec<Point>,
+}
+
+impl Survey {
+    /// Tells whether it ended for want of anything new.
+    pub fn explore(
+        &mut self,
+        rng: &mut Generator,
+        ground: &mut Ground,
+        quest: &Quest,
+        candidates: Vec<Vec<f64>>,
+    ) -> Result<bool, Failure> {
+        let (settings, mut candidates) = (&SETTINGS.search, candidates.into_iter());
+        let limit = settings.climb_share * quest.budget;
+        let best = quest.starts.is_empty().then(|| candidates.next()).flatten();
+        for start in quest.starts.iter().cloned().chain(best) {
+            if ground.spent > limit {
+                return Ok(false);
+            }
+            self.climb(ground, start)?;
+        }
+        let mut fruitless = 0;
+        for turn in 0..settings.most_patiences * quest.patience {
+            if fruitless >= quest.patience && self.bumps.is_empty() {
+                return Ok(true);
+            }
+            // Candidates get two turns in three, while they last.
+            let candidate = (turn % 3 < 2 || self.tops.is_empty()).then(|| candidates.next());
+            let step = |ground: &mut Ground| {
+                let start = match candidate.flatten() {
+                    None => self.look_around(rng, ground, quest)?,
+                    some => some,
+                };
+                start.map_or(Ok(false), |start| self.climb(ground, start))
+            };
+            match ground.attempt(limit - ground.spent, step)? {
+                Some(true) => fruitless = 0,
+                Some(false) => fruitless += 1,
+                None => return Ok(false),
+            }
+        }
+        Ok(quest.patience == 0)
+    }
+
+    /// How many of the tops may have weight.
+    fn weighty(&self) -> usize {
+        let least = |best: &Top| best.mode.log_mass - SETTINGS.weighing.negligible;
+        (self.tops).partition_point(|top| top.mode.log_mass >= least(&self.tops[0]))
+    }
+
+    /// The next bump that scans from the weighty tops have found, or else a scout.
+    fn look_around(
+        &mut self,
+        rng: &mut Generator,
+        ground: &mut Ground,
+        quest: &Quest,
+    ) -> Result<Option<Vec<f64>>, Failure> {
+        let weighty = self.weighty();
+        if let Some(top) = self.tops[..weighty].iter_mut().find(|top| !top.is_scanned) {
+            top.is_scanned = true;
+            let (mode, bumps) = (&top.mode, &mut self.bumps);
+            let allowance = SETTINGS.search.screen_share * quest.budget;
+            ground.attempt(allowance, |g| starts::scan(rng, g, quest, mode, bumps))?;
+            bumps.sort_by(|a, b| a.log_target.total_cmp(&b.log_target));
+            bumps.drain(..bumps.len().saturating_sub(SETTINGS.search.most_bumps));
+        }
+        if let Some(bump) = self.bumps.pop() {
+            return Ok(Some(bump.x));
+        }
+        let home = self.tops.get(rng.random_range(0..weighty.max(1)));
+        Ok(home.map(|home| starts::scout(rng, &home.mode, quest.reach)))
+    }
+
+    /// Tells whether it found a new top that may have weight.
+    fn climb(&mut self, ground: &mut Ground, x: Vec<f64>) -> Result<bool, Failure> {
+        let log_target = ground.log_density(&x)?;
+        if !log_target.is_finite() {
+            return Ok(false);
+        }
+        let mut top = Point { x, log_target };
+        let mut units = match self.tops.first() {
+            Some(known) => known.mode.widths.clone(),
+            None => vec![1.0; top.x.len()],
+        };
+        let mut same_hill = None;
+        // The units may suit another top and not this one, so a new top is climbed in its own.
+        for leg in 0..3 {
+            if leg > 0 {
+                units = measure::widths(ground, &top, &units)?;
+            }
+            ascend(ground, &mut top, &units)?;
+            let is_reached =
+                |old: &Top| old.mode.squared_distance(&top.x) < SETTINGS.search.arrival;
+            if self.tops.iter().any(is_reached) {
+                return Ok(false);
+            }
+            same_hill = self.hill_of(ground, &top)?;
+            if same_hill.is_some_and(|k| self.tops[k].height >= top.log_target) {
+                return Ok(false);
+            }
+        }
+        let mode = measure::measure(ground, &top, &units)?;
+        if !mode.is_sound() {
+            return Ok(false);
+        }
+        let lower = same_hill.map(|k| self.tops.remove(k));
+        let is_scanned = lower
+            .as_ref()
+            .is_some_and(|old| old.is_scanned && old.mode.covers(&top.x));
+        Ok(self.admit(mode, top.log_target, is_scanned) && lower.is_none())
+    }
+
+    /// The nearest top, if the log density is concave all the way there. Climbs that stop short on
+    /// one long ridge so count as one.
+    fn hill_of(&self, ground: &mut Ground, end: &Point) -> Result<Option<usize>, Failure> {
+        let distances = self
+            .tops
+            .iter()
+            .map(|top| top.mode.squared_distance(&end.x));
+        let Some((nearest, _)) = distances.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return Ok(None);
+        };
+        let Top { mode, height, .. } = &self.tops[nearest];
+        for share in SETTINGS.search.chord {
+            let between = |from: f64, to: f64| from + share * (to - from);
+            let x: Vec<f64> =
+                (end.x.iter().zip(&mode.centre).map(|(&a, &b)| between(a, b))).collect();
+            if ground.log_density(&x)? < between(end.log_target, *height) - SETTINGS.search.sag {
+                return Ok(None);
+            }
+        }
+        Ok(Some(nearest))
+    }
+
+    fn admit(&mut self, mode: Mode, height: f64, is_scanned: bool) -> bool {
+        // Many coordinates may differ a little between two climbs, but one alone makes a new mode.
+        let is_near = |a: &Mode, b: &Mode| a.standardise(&b.centre).iter().all(|z| z.abs() < 1.0);
+        let is_same = |old: &Top| is_near(&old.mode, &mode) && is_near(&mode, &old.mode);
+        if self.tops.iter().any(is_same) {
+            return false;
+        }
+        let place = (self.tops).partition_point(|old| old.mode.log_mass >= mode.log_mass);
+        let top = Top {
+            mode,
+            height,
+            is_scanned,
+        };
+        self.tops.insert(place, top);
+        self.tops.truncate(SETTINGS.search.most_tops);
+        place < self.weighty()
+    }
+}

@@ -1,0 +1,148 @@
+//! Small models on which chains from one start all climb the wrong hill, against quadrature.
+
+use super::*;
+use distributions::special::ilogit;
+use std::f64::consts::TAU;
+
+fn square(x: f64) -> f64 {
+    x * x
+}
+
+/// The mean of the first coordinate on a grid, each of whose axes is a range and a count.
+fn quadrature(density: &dyn Fn(&[f64]) -> f64, grid: &[(f64, f64, usize)]) -> f64 {
+    let point = |mut cell: usize| -> Vec<f64> {
+        let coordinate = |&(low, high, count): &(f64, f64, usize)| {
+            let step = cell % count;
+            cell /= count;
+            low + (high - low) * (step as f64 + 0.5) / count as f64
+        };
+        grid.iter().map(coordinate).collect()
+    };
+    let cells = (0..grid.iter().map(|axis| axis.2).product()).map(point);
+    let cells: Vec<(f64, f64)> = cells.map(|x| (x[0], density(&x))).collect();
+    let top = cells.iter().map(|cell| cell.1).fold(f64::MIN, f64::max);
+    let weighted = cells.iter().map(|(x, height)| (x, (height - top).exp()));
+    let (moment, mass) = weighted.fold((0.0, 0.0), |sums, (x, w)| (sums.0 + x * w, sums.1 + w));
+    moment / mass
+}
+
+/// From a start at zero and candidates from `prior`, at each of several seeds.
+#[track_caller]
+fn assert_solved(density: impl Fn(&[f64]) -> f64, prior: &[(f64, f64)], mean: f64, largest: f64) {
+    let (target, start) = (&mut Density(density), vec![0.0; prior.len()]);
+    for seed in 0..8 {
+        let (rng, smooth) = (&mut seeded(seed), seed % 2 == 0);
+        let candidates = scatter(rng, prior);
+        let found = explore(rng, target, smooth, &start, &candidates);
+        let mut run = Run::new(target, found, smooth, Temper::IfNeeded);
+        let draws = run.draws(target, 2000);
+        assert_mean(draws.iter().map(|x| x[0]), mean, largest);
+        assert!(run.crossing.tempering().is_none() && !run.crossing.is_stuck());
+    }
+}
+
+#[test]
+fn absorption_and_elimination_change_places() {
+    let y = [4.8, 6.81, 7.21, 5.97, 5.2, 3.48, 2.35, 1.27];
+    let times = [0.5, 1.0, 2.0, 3.0, 4.0, 6.0, 8.0, 12.0];
+    let density = |x: &[f64]| {
+        let (ka, ke) = (x[0].exp(), x[1].exp());
+        let curve = |t: f64| x[2] * ka / (ka - ke) * ((-ke * t).exp() - (-ka * t).exp());
+        let misfit: f64 = y.iter().zip(times).map(|(y, t)| square(y - curve(t))).sum();
+        -12.5 * misfit - 0.25 * (square(x[0]) + square(x[1] + 1.0)) - 5e-5 * square(x[2])
+    };
+    // The density is normal in the dose, so three values of it give the integral.
+    let marginal = |x: &[f64]| {
+        let [below, level, above] = [-1.0, 0.0, 1.0].map(|dose| density(&[x[0], x[1], dose]));
+        let bend = 2.0 * level - below - above;
+        level + square(above - below) / (8.0 * bend) - 0.5 * bend.ln()
+    };
+    let mean = quadrature(&marginal, &[(-2.5, 1.0, 300), (-2.4, 1.2, 301)]);
+    assert_solved(
+        density,
+        &[(0.0, 1.4), (-1.0, 1.4), (0.0, 100.0)],
+        mean,
+        0.035,
+    );
+}
+
+#[test]
+fn a_humped_curve_has_two_inverses() {
+    let density = |x: &[f64]| {
+        let (dose, log_rate) = (x[0].exp(), 200_f64.ln() + x[0] - x[0].exp() / 5.0);
+        505.0 * log_rate - 3.0 * log_rate.exp() + 2.0 * x[0] - 0.2 * dose
+    };
+    let mean = quadrature(&density, &[(-2.0, 4.0, 5000)]);
+    assert_solved(density, &[(2.0, 0.8)], mean, 0.035);
+}
+
+#[test]
+fn a_prior_is_at_odds_with_the_data() {
+    let density = |x: &[f64]| {
+        let squares = 9.3 + 12.0 * square(x[0] - 100.3);
+        6.001 * x[1] - x[1].exp() * (0.001 + 0.5 * squares) - 0.005 * square(x[0])
+    };
+    let mean = quadrature(&density, &[(-60.0, 110.0, 3400), (-13.0, 4.0, 100)]);
+    assert_solved(density, &[(0.0, 10.0), (0.0, 5.0)], mean, 1.2);
+}
+
+#[test]
+fn a_robust_mean_starts_among_miscoded_zeros() {
+    let y: Vec<f64> = (0..20)
+        .map(|i| f64::from(i > 3) * (36.0 + 0.08 * f64::from(i)))
+        .collect();
+    let density = |x: &[f64]| {
+        let misfit: f64 = y.iter().map(|y| square(y - x[0]).ln_1p()).sum();
+        -2.5 * misfit - 5e-5 * square(x[0])
+    };
+    let mean = quadrature(&density, &[(-10.0, 50.0, 6000)]);
+    assert_solved(density, &[(0.0, 100.0)], mean, 0.01);
+}
+
+#[test]
+fn a_frequency_has_a_hill_at_every_side_lobe() {
+    let wave = |f: f64, phase: f64, i: usize| (TAU * f * i as f64 / 10.0 + phase).sin();
+    let rng = &mut seeded(1);
+    let y: Vec<f64> = (0..100)
+        .map(|i| 2.0 * wave(2.3, 1.0, i) + standard_normal(rng))
+        .collect();
+    let density = |x: &[f64]| {
+        let (f, turn, size) = (ilogit(x[0]), ilogit(x[1]), x[2].exp());
+        let misfit = |(i, y): (usize, &f64)| square(y - size * wave(4.9 * f, TAU * turn, i));
+        let misfit: f64 = y.iter().enumerate().map(misfit).sum();
+        -0.5 * misfit + (f * (1.0 - f) * turn * (1.0 - turn)).ln() + x[2] - square(size) / 8.0
+    };
+    let mean = quadrature(
+        &density,
+        &[(-0.15, -0.09, 50), (-4.0, -0.5, 50), (0.2, 1.1, 20)],
+    );
+    assert_solved(density, &[(0.0, 1.8), (0.0, 1.8), (0.0, 1.0)], mean, 3e-4);
+}
+
+#[test]
+fn a_stock_starts_on_its_floor() {
+    let catches = [8.0, 12.0, 15.0, 22.0, 26.0, 30.0, 28.0, 24.0, 18.0, 14.0];
+    let index = [
+        0.753, 0.855, 0.679, 0.676, 0.662, 0.554, 0.5, 0.486, 0.334, 0.412_f64,
+    ];
+    let density = |x: &[f64]| {
+        let (capacity, growth) = (x[0].exp(), x[1].exp());
+        let (mut stock, mut misfit) = (capacity, 0.0);
+        for (index, catch) in index.iter().zip(catches) {
+            misfit += square(index.ln() - x[2] - stock.ln());
+            stock = (stock + growth * stock * (1.0 - stock / capacity) - 1000.0 * catch).max(1.0);
+        }
+        let vague = 0.001 * (x[2] - x[2].exp());
+        -50.0 * misfit - 0.5 * square(x[0] - 12.5) - 2.0 * square(x[1] + 1.2) + vague
+    };
+    let mean = quadrature(
+        &density,
+        &[(11.0, 14.0, 120), (-3.5, 0.5, 80), (-14.5, -11.0, 120)],
+    );
+    assert_solved(
+        density,
+        &[(12.5, 1.0), (-1.2, 0.5), (-100.0, 100.0)],
+        mean,
+        0.02,
+    );
+}
