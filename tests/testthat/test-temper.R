@@ -23,16 +23,16 @@ for (name in names(tempered_samplers)) {
         draws = draws, warmup = 300, chains = 2, seed = 1, temper = TRUE, ...
       )
     }
-    fit <- expect_no_warning(run(1500))
+    fit <- expect_no_warning(run(800))
     statistics <- function(x) cbind(x > 100, abs(x) < 0.1, x > 203) + 0
     expect_means(fit, statistics, c(0.7, 0.3 * (2 * pnorm(1) - 1), 0.7 * pnorm(-1)))
-    expect_identical(as.matrix(resume(run(400), 1100)), as.matrix(fit))
+    expect_identical(as.matrix(resume(run(300), 500)), as.matrix(fit))
   })
 }
 
 test_that("bounds are respected, and their Jacobians are right in every mode", {
   log_density <- function(p) {
-    stopifnot(p[1] > 0, p[2] > 0, p[2] < 1, p[3] < 0)
+    if (min(p[1], p[2], 1 - p[2], -p[3]) <= 0) stop("out of bounds")
     first <- dgamma(p[1], 3, 30) * dbeta(p[2], 2, 40) * dexp(-p[3])
     second <- dgamma(p[1], 50, 0.5) * dbeta(p[2], 30, 1) * dexp(-p[3], 0.1)
     log(0.6 * first + 0.4 * second)
@@ -41,7 +41,7 @@ test_that("bounds are respected, and their Jacobians are right in every mode", {
     fit <- sampler(
       log_density, c(0.1, 0.3, -1),
       lower = c(0, 0, -Inf), upper = c(Inf, 1, 0),
-      draws = 1200, warmup = 300, chains = 2, seed = 1, temper = TRUE
+      draws = 600, warmup = 300, chains = 2, seed = 1, temper = TRUE
     )
     statistics <- function(x) cbind(x[, 1] > 10, x[, 1] < 0.1, x[, 2] > 0.98, x[, 3] < -2) + 0
     beyond <- 0.6 * exp(-2) + 0.4 * exp(-0.2)

@@ -107,20 +107,43 @@ pub fn scan(
     Ok(())
 }
 
-/// A point away from a mode, at a distance that is uniform on the log scale. Among many
-/// coordinates a random direction seldom meets a given basin, so the directions in which modes
-/// commonly differ get turns too: one coordinate alone, and all by the same step.
-pub fn scout(rng: &mut Generator, home: &Mode, reach: &[f64]) -> Vec<f64> {
-    let (kind, axis) = (rng.random_range(0..4), rng.random_range(0..reach.len()));
-    let (common, remoteness) = (standard_normal(rng).signum(), uniform(rng));
-    let mut x = home.centre.clone();
-    for (j, spread) in home.spreads().into_iter().enumerate() {
-        let direction = match kind {
-            0 => common * f64::from(j == axis),
-            1 => common,
-            _ => standard_normal(rng),
-        };
-        x[j] += direction * spread * furthest(reach[j], spread).powf(remoteness);
+/// Walks out from a mode along a ray, over many orders of distance. Gives the highest point at which
+/// the density has risen again, or else any that has a density.
+///
+/// Among many coordinates a random direction seldom meets a given basin, so a direction in which
+/// modes commonly differ gets turns too: all coordinates by the same step.
+pub fn scout(
+    rng: &mut Generator,
+    ground: &mut Ground,
+    home: &Mode,
+    reach: &[f64],
+) -> Result<Option<Vec<f64>>, Failure> {
+    let common = rng
+        .random_ratio(1, 6)
+        .then(|| standard_normal(rng).signum());
+    let spreads = home.spreads();
+    let step = |spread: &f64| spread * common.unwrap_or_else(|| standard_normal(rng));
+    let steps: Vec<f64> = spreads.iter().map(step).collect();
+    let limits: Vec<f64> = (reach.iter().zip(&spreads).map(|(&r, &s)| furthest(r, s))).collect();
+    let at = |distance: f64| -> Vec<f64> {
+        let coordinate = |j: usize| home.centre[j] + steps[j] * distance.min(limits[j]);
+        (0..steps.len()).map(coordinate).collect()
+    };
+    let (ratio, limit) = (
+        SETTINGS.search.scan_ratio,
+        limits.iter().copied().fold(1.0, f64::max),
+    );
+    let mut distance = ratio.powf(uniform(rng));
+    let (mut previous, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+    let (mut bump, mut possible) = (None, Vec::new());
+    while distance <= ratio * limit {
+        let height = ground.log_density(&at(distance))?;
+        if height > previous.max(highest) {
+            (bump, highest) = (Some(distance), height);
+        }
+        possible.extend(height.is_finite().then_some(distance));
+        (previous, distance) = (height, ratio * distance);
     }
-    x
+    let any = possible.get(rng.random_range(0..possible.len().max(1)));
+    Ok(bump.or(any.copied()).map(at))
 }

@@ -90,7 +90,9 @@ impl Survey {
             return Ok(Some(bump.x));
         }
         let home = self.tops.get(rng.random_range(0..weighty.max(1)));
-        Ok(home.map(|home| starts::scout(rng, &home.mode, quest.reach)))
+        home.map_or(Ok(None), |home| {
+            starts::scout(rng, ground, &home.mode, quest.reach)
+        })
     }
 
     /// Tells whether it found a new top that may have weight.

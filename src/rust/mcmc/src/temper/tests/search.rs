@@ -168,7 +168,7 @@ fn one_mode_is_cheap_in_any_dimension() {
         let target = &mut Mixture::new(&[(1.0, &vec![5.0; size], 0.1)]);
         let candidates = scatter(&mut seeded(1), &vec![(0.0, 100.0); size]);
         let found = explore(&mut seeded(1), target, true, &vec![0.0; size], &candidates);
-        // Screening takes 256, and a scan of 32 coordinates about 3,300.
+        // Screening takes 256, a scan of 32 coordinates about 3,300, and ten scouts 300.
         assert!(found.tops == 1 && found.is_complete && target.evaluations < 4500);
         let log_mass = 0.5 * size as f64 * TAU.ln();
         assert!((found.modes[0].log_mass - log_mass).abs() < 0.01);
