@@ -37,6 +37,16 @@ impl Crossing {
         }
     }
 
+    /// The shape to give the caller's own kernel, whose position and target change between its
+    /// updates if anything crosses.
+    pub fn local_shape(&self) -> Shape {
+        let is_idle = !self.jumps.has_several_modes() && self.temper != Temper::Always;
+        Shape {
+            fixed: self.shape.fixed && is_idle,
+            ..self.shape
+        }
+    }
+
     pub fn jumps(&self) -> &Jumps {
         &self.jumps
     }

@@ -27,8 +27,9 @@ pub struct Quest<'a> {
     /// How far past the known modes to look in each coordinate. Infinity will do, unless the
     /// coordinate is a logarithm.
     pub reach: &'a [f64],
-    /// The search ends after so many climbs in a row that find nothing of weight. With zero it
-    /// climbs from the starts alone, or without any from the best candidate.
+    /// The search ends after so many climbs that find nothing new, since the last that found a
+    /// top with weight. With zero it climbs from the starts alone, or without any from the best
+    /// candidate.
     pub patience: usize,
     /// The most operations that evaluations may take, in the units of [`Shape::cost`].
     pub budget: f64,

@@ -1,4 +1,4 @@
-//! Where climbs begin: screened candidates, bumps along scans, and scouts.
+//! Where climbs begin: screened candidates, bumps along scans, hybrids and scouts.
 
 use super::Quest;
 use super::ground::Ground;
@@ -105,6 +105,14 @@ pub fn scan(
         }
     }
     Ok(())
+}
+
+/// A mode's centre with about half of its coordinates from a candidate. A top is often right in
+/// some coordinates and wrong in others.
+pub fn hybrid(rng: &mut Generator, home: &Mode, candidates: &[Vec<f64>]) -> Vec<f64> {
+    let other = &candidates[rng.random_range(0..candidates.len())];
+    let either = |(&own, &other): (&f64, &f64)| if rng.random() { own } else { other };
+    home.centre.iter().zip(other).map(either).collect()
 }
 
 /// Walks out from a mode along a ray, over many orders of distance. Gives the highest point at which

@@ -15,6 +15,15 @@ pub struct Top {
     is_scanned: bool,
 }
 
+/// What a climb found.
+#[derive(Clone, Copy)]
+enum News {
+    Nothing,
+    /// A new top of no weight, which is still a sign that more are to be found.
+    Light,
+    Weighty,
+}
+
 #[derive(Default)]
 pub struct Survey {
     /// The heaviest comes first.
@@ -46,18 +55,19 @@ impl Survey {
             if fruitless >= quest.patience && self.bumps.is_empty() {
                 return Ok(true);
             }
-            // Candidates get two turns in three, while they last.
-            let candidate = (turn % 3 < 2 || self.tops.is_empty()).then(|| candidates.next());
+            // Candidates get every other turn, while they last.
+            let candidate = (turn % 2 == 0 || self.tops.is_empty()).then(|| candidates.next());
             let step = |ground: &mut Ground| {
                 let start = match candidate.flatten() {
                     None => self.look_around(rng, ground, quest)?,
                     some => some,
                 };
-                start.map_or(Ok(false), |start| self.climb(ground, start))
+                start.map_or(Ok(News::Nothing), |start| self.climb(ground, start))
             };
             match ground.attempt(limit - ground.spent, step)? {
-                Some(true) => fruitless = 0,
-                Some(false) => fruitless += 1,
+                Some(News::Weighty) => fruitless = 0,
+                Some(News::Light) => {}
+                Some(News::Nothing) => fruitless += 1,
                 None => return Ok(false),
             }
         }
@@ -70,7 +80,7 @@ impl Survey {
         (self.tops).partition_point(|top| top.mode.log_mass >= least(&self.tops[0]))
     }
 
-    /// The next bump that scans from the weighty tops have found, or else a scout.
+    /// The next bump that scans from the weighty tops have found, or else a scout or a hybrid.
     fn look_around(
         &mut self,
         rng: &mut Generator,
@@ -89,17 +99,19 @@ impl Survey {
         if let Some(bump) = self.bumps.pop() {
             return Ok(Some(bump.x));
         }
-        let home = self.tops.get(rng.random_range(0..weighty.max(1)));
-        home.map_or(Ok(None), |home| {
-            starts::scout(rng, ground, &home.mode, quest.reach)
-        })
+        let Some(home) = self.tops.get(rng.random_range(0..weighty.max(1))) else {
+            return Ok(None);
+        };
+        match quest.candidates.is_empty() || rng.random_ratio(1, 3) {
+            true => starts::scout(rng, ground, &home.mode, quest.reach),
+            false => Ok(Some(starts::hybrid(rng, &home.mode, quest.candidates))),
+        }
     }
 
-    /// Tells whether it found a new top that may have weight.
-    fn climb(&mut self, ground: &mut Ground, x: Vec<f64>) -> Result<bool, Failure> {
+    fn climb(&mut self, ground: &mut Ground, x: Vec<f64>) -> Result<News, Failure> {
         let log_target = ground.log_density(&x)?;
         if !log_target.is_finite() {
-            return Ok(false);
+            return Ok(News::Nothing);
         }
         let mut top = Point { x, log_target };
         let mut units = match self.tops.first() {
@@ -116,22 +128,23 @@ impl Survey {
             let is_reached =
                 |old: &Top| old.mode.squared_distance(&top.x) < SETTINGS.search.arrival;
             if self.tops.iter().any(is_reached) {
-                return Ok(false);
+                return Ok(News::Nothing);
             }
             same_hill = self.hill_of(ground, &top)?;
             if same_hill.is_some_and(|k| self.tops[k].height >= top.log_target) {
-                return Ok(false);
+                return Ok(News::Nothing);
             }
         }
         let mode = measure::measure(ground, &top, &units)?;
         if !mode.is_sound() {
-            return Ok(false);
+            return Ok(News::Nothing);
         }
         let lower = same_hill.map(|k| self.tops.remove(k));
         let is_scanned = lower
             .as_ref()
             .is_some_and(|old| old.is_scanned && old.mode.covers(&top.x));
-        Ok(self.admit(mode, top.log_target, is_scanned) && lower.is_none())
+        let news = self.admit(mode, top.log_target, is_scanned);
+        Ok(lower.map_or(news, |_| News::Nothing))
     }
 
     /// The nearest top, if the log density is concave all the way there. Climbs that stop short on
@@ -156,12 +169,12 @@ impl Survey {
         Ok(Some(nearest))
     }
 
-    fn admit(&mut self, mode: Mode, height: f64, is_scanned: bool) -> bool {
+    fn admit(&mut self, mode: Mode, height: f64, is_scanned: bool) -> News {
         // Many coordinates may differ a little between two climbs, but one alone makes a new mode.
         let is_near = |a: &Mode, b: &Mode| a.standardise(&b.centre).iter().all(|z| z.abs() < 1.0);
         let is_same = |old: &Top| is_near(&old.mode, &mode) && is_near(&mode, &old.mode);
         if self.tops.iter().any(is_same) {
-            return false;
+            return News::Nothing;
         }
         let place = (self.tops).partition_point(|old| old.mode.log_mass >= mode.log_mass);
         let top = Top {
@@ -171,6 +184,9 @@ impl Survey {
         };
         self.tops.insert(place, top);
         self.tops.truncate(SETTINGS.search.most_tops);
-        place < self.weighty()
+        match place < self.weighty() {
+            true => News::Weighty,
+            false => News::Light,
+        }
     }
 }

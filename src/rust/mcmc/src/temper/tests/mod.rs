@@ -166,10 +166,10 @@ impl Run {
         let mut rng = seeded(found.spent as u64);
         let x = found.start(&mut rng, target).unwrap().unwrap();
         let (shape, reach) = (shape(x.len(), smooth), vec![f64::INFINITY; x.len()]);
-        let fixed = found.modes.len() < 2 && temper != Temper::Always;
+        let crossing = Crossing::new(shape, temper, reach, found.modes);
         Self {
-            crossing: Crossing::new(shape, temper, reach, found.modes),
-            kernel: BlockKernel::new(Shape { fixed, ..shape }),
+            kernel: BlockKernel::new(crossing.local_shape()),
+            crossing,
             rng,
             x,
         }

@@ -147,42 +147,74 @@ fn a_stock_starts_on_its_floor() {
     );
 }
 
+/// Three normals for the velocities of galaxies: their means, log precisions and two log odds.
+struct Galaxies;
+
+/// From Postman, Huchra and Geller (1986), in 1,000 km/s.
+const SPEEDS: [f64; 82] = [
+    9.2, 9.3, 9.5, 9.6, 9.8, 10.2, 10.4, 16.1, 16.2, 18.4, 18.6, 18.6, 18.9, 19.1, 19.1, 19.3,
+    19.3, 19.3, 19.4, 19.5, 19.5, 19.5, 19.5, 19.7, 19.8, 19.9, 19.9, 19.9, 19.9, 20.0, 20.0, 20.2,
+    20.2, 20.2, 20.2, 20.2, 20.2, 20.4, 20.6, 20.8, 20.8, 20.8, 20.9, 21.0, 21.1, 21.5, 21.7, 21.8,
+    21.9, 22.0, 22.2, 22.2, 22.2, 22.2, 22.3, 22.4, 22.5, 22.7, 22.7, 22.9, 22.9, 23.2, 23.2, 23.3,
+    23.5, 23.5, 23.5, 23.7, 23.7, 23.7, 24.1, 24.3, 24.3, 24.4, 24.7, 25.0, 25.6, 26.7, 27.0, 32.1,
+    32.8, 34.3,
+];
+
+impl Target for Galaxies {
+    fn log_density(&mut self, x: &[f64]) -> Result<f64, Failure> {
+        self.log_density_and_gradient(x, &mut [0.0; 8])
+    }
+}
+
+impl Differentiable for Galaxies {
+    fn log_density_and_gradient(&mut self, x: &[f64], out: &mut [f64]) -> Result<f64, Failure> {
+        let (odds, mut slopes, mut density) = ([x[6], x[7], 0.0], [0.0; 9], 0.0);
+        let log_weights = odds.map(|log_odds| log_odds - log_sum_exp(&odds));
+        let precisions = [3, 4, 5].map(|j| x[j].exp());
+        for k in 0..3 {
+            density += log_weights[k] - 5e-4 * square(x[k]) + x[3 + k] - precisions[k];
+            slopes[k] = -1e-3 * x[k];
+            slopes[3 + k] = 1.0 - precisions[k];
+            slopes[6 + k] = 1.0 - (3 + SPEEDS.len()) as f64 * log_weights[k].exp();
+        }
+        for y in SPEEDS {
+            let misfits = [0, 1, 2].map(|k| precisions[k] * square(y - x[k]));
+            let terms = [0, 1, 2].map(|k| log_weights[k] + 0.5 * (x[3 + k] - misfits[k]));
+            let total = log_sum_exp(&terms);
+            density += total;
+            for (k, share) in terms
+                .map(|term| (term - total).exp())
+                .into_iter()
+                .enumerate()
+            {
+                slopes[k] += share * precisions[k] * (y - x[k]);
+                slopes[3 + k] += share * 0.5 * (1.0 - misfits[k]);
+                slopes[6 + k] += share;
+            }
+        }
+        out.copy_from_slice(&slopes[..8]);
+        Ok(density.max(f64::NEG_INFINITY))
+    }
+}
+
 #[test]
 fn a_mixture_of_galaxies_has_its_main_mode_found() {
-    // Postman, Huchra and Geller's velocities, in 1,000 km/s.
-    let speeds = [
-        9.2, 9.3, 9.5, 9.6, 9.8, 10.2, 10.4, 16.1, 16.2, 18.4, 18.6, 18.6, 18.9, 19.1, 19.1, 19.3,
-        19.3, 19.3, 19.4, 19.5, 19.5, 19.5, 19.5, 19.7, 19.8, 19.9, 19.9, 19.9, 19.9, 20.0, 20.0,
-        20.2, 20.2, 20.2, 20.2, 20.2, 20.2, 20.4, 20.6, 20.8, 20.8, 20.8, 20.9, 21.0, 21.1, 21.5,
-        21.7, 21.8, 21.9, 22.0, 22.2, 22.2, 22.2, 22.2, 22.3, 22.4, 22.5, 22.7, 22.7, 22.9, 22.9,
-        23.2, 23.2, 23.3, 23.5, 23.5, 23.5, 23.7, 23.7, 23.7, 24.1, 24.3, 24.3, 24.4, 24.7, 25.0,
-        25.6, 26.7, 27.0, 32.1, 32.8, 34.3,
-    ];
-    // Three means, three log precisions and two log odds.
-    let target = &mut Density(|x: &[f64]| {
-        let odds = [x[6], x[7], 0.0];
-        let total = log_sum_exp(&odds);
-        let precisions = [3, 4, 5].map(|j| x[j].exp());
-        let term = |k: usize, y: f64| {
-            odds[k] - total + 0.5 * (x[3 + k] - precisions[k] * square(y - x[k]))
-        };
-        let prior = |k: usize| odds[k] - total - 5e-4 * square(x[k]) + x[3 + k] - precisions[k];
-        let fits = speeds
-            .iter()
-            .map(|&y| log_sum_exp(&[0, 1, 2].map(|k| term(k, y))));
-        fits.chain((0..3).map(prior)).sum()
-    });
+    let target = &mut Galaxies;
     let laws = [&[(20.0, 10.0); 3][..], &[(-0.5, 1.3); 3], &[(0.0, 1.8); 2]].concat();
-    for seed in 0..4 {
+    for seed in 0..20 {
         let rng = &mut seeded(seed);
         let candidates = scatter(rng, &laws);
         let found = explore(rng, target, true, &[0.0; 8], &candidates);
         let mut means = found.modes[0].centre[..3].to_vec();
         means.sort_by(f64::total_cmp);
-        let gaps = means
-            .iter()
-            .zip([9.7, 21.4, 32.9])
-            .map(|(a, b)| (a - b).abs());
-        assert!(gaps.fold(0.0, f64::max) < 0.5, "{means:?}");
+        // In the other modes, no component is left for the fastest galaxies.
+        let groups = [9.0..11.0, 20.0..23.0, 30.0..35.0];
+        assert!(
+            groups
+                .iter()
+                .zip(&means)
+                .all(|(group, mean)| group.contains(mean)),
+            "{means:?}"
+        );
     }
 }

@@ -8,8 +8,8 @@ fn normal(x: f64, mean: f64, sd: f64) -> f64 {
     -0.5 * ((x - mean) / sd).powi(2) - sd.ln() - 0.5 * TAU.ln()
 }
 
-/// At each of several seeds and from `start`, which lets a test name a mode too narrow to find,
-/// the modes that are `inside` must have `share` of the mass.
+/// The modes that are `inside` must have `share` of the mass on average over seeds, and always
+/// enough for jumps to make up. `start` lets a test name a mode that is too narrow to find.
 #[track_caller]
 fn assert_share(
     density: impl Fn(&[f64]) -> f64,
@@ -20,7 +20,8 @@ fn assert_share(
     share: std::ops::RangeInclusive<f64>,
 ) {
     let target = &mut Density(density);
-    for seed in 0..6 {
+    let mut mean = 0.0;
+    for seed in 0..10 {
         let rng = &mut seeded(seed);
         let candidates = scatter(rng, laws);
         let found = explore(rng, target, smooth, start, &candidates);
@@ -32,8 +33,10 @@ fn assert_share(
             .map(mass)
             .sum();
         let within = within / found.modes.iter().map(mass).sum::<f64>();
-        assert!(share.contains(&within), "{within} at seed {seed}");
+        assert!(within > 0.02, "{within} at seed {seed}");
+        mean += within / 10.0;
     }
+    assert!(share.contains(&mean), "{mean}");
 }
 
 #[test]
@@ -51,7 +54,7 @@ fn a_plateau_outweighs_a_higher_peak() {
             &[200.0, 0.0],
             &laws,
             |x| x[0] < 150.0,
-            0.7..=0.9,
+            0.75..=0.85,
         );
     }
 }
@@ -69,7 +72,7 @@ fn a_skewed_mode_gets_the_mass_of_its_tail() {
         &[0.0],
         &[(0.0, 30.0)],
         |x| x[0] < 15.0,
-        0.4..=0.6,
+        0.44..=0.56,
     );
 }
 
@@ -87,7 +90,7 @@ fn a_funnel_is_weighed_by_its_mouth() {
         &[30.0; 6],
         &[(0.0, 20.0); 6],
         |x| x[0] < 15.0,
-        0.1..=0.9,
+        0.25..=0.75,
     );
 }
 
@@ -109,7 +112,7 @@ fn an_unbounded_spike_of_no_mass_does_not_win() {
             &[0.0; 2],
             &laws,
             |x| x[1] > 20.0,
-            0.999..=1.0,
+            0.999..=1.001,
         );
     }
 }
