@@ -23,7 +23,8 @@ sample_metropolis(
   cores = getOption("mc.cores", 1L),
   progress = interactive(),
   checkpoint = NULL,
-  until = NULL
+  until = NULL,
+  temper = FALSE
 )
 }
 \arguments{
@@ -69,6 +70,8 @@ not kept.}
 \item{progress}{Whether a run that lasts over a second shows a progress bar.}
 
 \item{checkpoint, until}{Options for long runs: see \link{run_arguments}.}
+
+\item{temper}{Whether to look for other modes and sample them in proportion, as described below.}
 }
 \value{
 A \code{gibbsr_fit} with a column for each of \code{inits}.
@@ -95,6 +98,29 @@ always the density of the variables as you named them. \code{\link[=kernel_tunin
 rates and the final scales.
 }
 
+\section{Several modes}{
+
+A chain seldom leaves the mode that it starts in, and chains that start together then agree on a
+wrong answer. With \code{temper = TRUE} each chain does three more things:
+\itemize{
+\item It searches for modes, from every chain's \code{inits} and up to 100,000 standard deviations from
+each mode that it finds, and weighs them by their mass. If it meets more than one, it starts
+afresh in one that has weight.
+\item At every sweep it proposes jumps between those modes. \code{method} works within the current mode,
+stretched to match the heaviest, so one tuning serves all.
+\item It runs non-reversible parallel tempering (Syed et al. 2022), on a ladder of 4 to 64 densities
+that warm-up places between yours and a wide Student t.
+}
+
+The draws stay exact. A sweep costs tens to hundreds of evaluations, and the search up to 40,000
+for each variable. No search is sure to find a narrow mode in many variables, so give \code{inits} near
+any that you know of. A warning of class \code{gibbsr_not_converged} says when neither the ladder nor
+the jumps crossed, or when a mode with weight was hardly ever entered.
+
+These moves call \code{log_density} far from your \code{inits}, though never out of bounds. There, \code{NaN},
+\code{NA} and \code{Inf} count as \code{-Inf}, since formulas often overflow; an error still ends the chain.
+}
+
 \section{Your functions}{
 
 A log density returns one number. \code{-Inf} rejects the point, except at the start, where it is an
@@ -119,6 +145,16 @@ sample_metropolis(
   proposal = function(p) rexp(1, 1 / p),
   proposal_density = function(to, from) dexp(to, 1 / from, log = TRUE), seed = 1
 )
+
+# Two modes far apart, with 30\% and 70\% of the mass
+two_modes <- function(p) log(0.3 * dnorm(p) + 0.7 * dnorm(p, 50, 2))
+fit <- sample_metropolis(two_modes, c(x = 0), draws = 1000, chains = 2, seed = 1, temper = TRUE)
+mean(as.matrix(fit) > 25)
+}
+\references{
+Syed, S., Bouchard-Cote, A., Deligiannidis, G. and Doucet, A. (2022). Non-reversible
+parallel tempering: a scalable highly parallel MCMC scheme. \emph{Journal of the Royal Statistical
+Society B} 84, 321-350.
 }
 \seealso{
 \code{\link[=sample_slice]{sample_slice()}}, \code{\link[=sample_gibbs]{sample_gibbs()}}, and \code{\link[=check_joint]{check_joint()}} to test a sampler.

@@ -22,7 +22,8 @@ sample_slice(
   cores = getOption("mc.cores", 1L),
   progress = interactive(),
   checkpoint = NULL,
-  until = NULL
+  until = NULL,
+  temper = FALSE
 )
 }
 \arguments{
@@ -64,6 +65,8 @@ not kept.}
 \item{progress}{Whether a run that lasts over a second shows a progress bar.}
 
 \item{checkpoint, until}{Options for long runs: see \link{run_arguments}.}
+
+\item{temper}{Whether to look for other modes and sample them in proportion, as described below.}
 }
 \value{
 A \code{gibbsr_fit} with a column for each of \code{inits}.
@@ -81,6 +84,29 @@ test, without which separate modes would get the wrong weights.
 
 \code{\link[=kernel_tuning]{kernel_tuning()}} gives the tuned widths, and \code{\link[=density_evaluations]{density_evaluations()}} counts the calls.
 }
+\section{Several modes}{
+
+A chain seldom leaves the mode that it starts in, and chains that start together then agree on a
+wrong answer. With \code{temper = TRUE} each chain does three more things:
+\itemize{
+\item It searches for modes, from every chain's \code{inits} and up to 100,000 standard deviations from
+each mode that it finds, and weighs them by their mass. If it meets more than one, it starts
+afresh in one that has weight.
+\item At every sweep it proposes jumps between those modes. \code{method} works within the current mode,
+stretched to match the heaviest, so one tuning serves all.
+\item It runs non-reversible parallel tempering (Syed et al. 2022), on a ladder of 4 to 64 densities
+that warm-up places between yours and a wide Student t.
+}
+
+The draws stay exact. A sweep costs tens to hundreds of evaluations, and the search up to 40,000
+for each variable. No search is sure to find a narrow mode in many variables, so give \code{inits} near
+any that you know of. A warning of class \code{gibbsr_not_converged} says when neither the ladder nor
+the jumps crossed, or when a mode with weight was hardly ever entered.
+
+These moves call \code{log_density} far from your \code{inits}, though never out of bounds. There, \code{NaN},
+\code{NA} and \code{Inf} count as \code{-Inf}, since formulas often overflow; an error still ends the chain.
+}
+
 \section{Your functions}{
 
 A log density returns one number. \code{-Inf} rejects the point, except at the start, where it is an

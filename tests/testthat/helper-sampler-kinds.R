@@ -19,6 +19,10 @@ sampler_kinds <- list(
     rate <- 2
     sample_slice(function(p) -rate * p, c(a = 1), lower = 0, ...)
   },
+  tempered = function(...) {
+    two_modes <- function(p) log(exp(-p^2 / 2) + exp(-(p - 20)^2 / 8))
+    sample_metropolis(two_modes, c(a = 0), temper = TRUE, ...)
+  },
   steps = function(...) {
     updates <- list(
       k = step_enumerate(function(state) -(state$x - state$k)^2 / 2, c(0, 1)),

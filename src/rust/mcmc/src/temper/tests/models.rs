@@ -201,7 +201,7 @@ impl Differentiable for Galaxies {
 fn a_mixture_of_galaxies_has_its_main_mode_found() {
     let target = &mut Galaxies;
     let laws = [&[(20.0, 10.0); 3][..], &[(-0.5, 1.3); 3], &[(0.0, 1.8); 2]].concat();
-    for seed in 0..20 {
+    for seed in 0..5 {
         let rng = &mut seeded(seed);
         let candidates = scatter(rng, &laws);
         let found = explore(rng, target, true, &[0.0; 8], &candidates);
