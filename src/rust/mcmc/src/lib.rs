@@ -5,8 +5,10 @@ mod chain;
 pub mod diagnostics;
 pub mod kernels;
 pub mod runner;
+mod settings;
 mod snapshot;
 mod target;
+pub mod temper;
 
 pub use chain::{Chain, Failure, Generator, Sweep};
 pub use snapshot::Snapshot;

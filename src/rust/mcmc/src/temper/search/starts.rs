@@ -1,0 +1,157 @@
+//! Where climbs begin: screened candidates, bumps along scans, hybrids and scouts.
+
+use super::Quest;
+use super::ground::Ground;
+use crate::temper::settings::SETTINGS;
+use crate::temper::{Mode, Point};
+use crate::{Failure, Generator, Target};
+use distributions::draw::{standard_normal, uniform};
+use rand::RngExt;
+
+/// The candidates that have any density, in the order in which to climb from them: by turns the
+/// highest that is left, and the one furthest from any higher (nearest-better clustering).
+/// Tells also whether the budget sufficed to see them all.
+pub fn screen(ground: &mut Ground, quest: &Quest) -> Result<(Vec<Vec<f64>>, bool), Failure> {
+    let mut points = Vec::new();
+    let outcome = ground.attempt(SETTINGS.search.screen_share * quest.budget, |ground| {
+        for x in quest.candidates {
+            let log_target = ground.log_density(x)?;
+            points.extend(log_target.is_finite().then_some((log_target, x)));
+        }
+        Ok(())
+    })?;
+    points.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let points: Vec<&Vec<f64>> = points.into_iter().map(|point| point.1).collect();
+    let (ranks, count) = (ranks(&points, ground.shape.dimension), points.len());
+    let gap = |a: usize, b: usize| -> usize {
+        let gaps = ranks[a].iter().zip(&ranks[b]).map(|(a, b)| a.abs_diff(*b));
+        gaps.map(|gap| gap * gap).sum()
+    };
+    let mut remote: Vec<usize> = (0..count).collect();
+    remote.sort_by_cached_key(|&a| (0..a).map(|b| gap(a, b)).min().unwrap_or(usize::MAX));
+    let mut is_taken = vec![false; count];
+    let turns = remote
+        .into_iter()
+        .rev()
+        .enumerate()
+        .flat_map(<[usize; 2]>::from);
+    let order = turns.filter(|&k| !std::mem::replace(&mut is_taken[k], true));
+    Ok((
+        order.map(|k| points[k].clone()).collect(),
+        outcome.is_some(),
+    ))
+}
+
+/// Each point's rank in some of the coordinates, which makes distances free of scales and tails.
+fn ranks(points: &[&Vec<f64>], size: usize) -> Vec<Vec<usize>> {
+    let mut ranks = vec![Vec::new(); points.len()];
+    for j in (0..size).step_by(size.div_ceil(SETTINGS.search.most_axes)) {
+        let mut values: Vec<f64> = points.iter().map(|x| x[j]).collect();
+        values.sort_by(f64::total_cmp);
+        for (ranks, x) in ranks.iter_mut().zip(points) {
+            ranks.push(values.partition_point(|&value| value < x[j]));
+        }
+    }
+    ranks
+}
+
+fn furthest(reach: f64, spread: f64) -> f64 {
+    (2.0 * reach / spread).clamp(1.0, SETTINGS.search.furthest)
+}
+
+/// Moves one coordinate at a time from a mode, over many orders of distance and over the
+/// candidates' values, and adds to `bumps` where the density has risen again.
+pub fn scan(
+    rng: &mut Generator,
+    ground: &mut Ground,
+    quest: &Quest,
+    home: &Mode,
+    bumps: &mut Vec<Point>,
+) -> Result<(), Failure> {
+    // Standardised coordinates have one mode.
+    let size = home
+        .centre
+        .len()
+        .saturating_sub(ground.shape.standardised)
+        .max(1);
+    let settings = &SETTINGS.search;
+    let stride = size.div_ceil(settings.most_axes);
+    for j in (rng.random_range(0..stride)..size).step_by(stride) {
+        let (centre, width) = (home.centre[j], home.widths[j]);
+        let borrowed = quest.candidates.iter().take(settings.borrowed);
+        let mut values: Vec<f64> = borrowed.map(|x| x[j]).chain([centre]).collect();
+        let mut distance = settings.scan_ratio.powf(1.0 + uniform(rng));
+        while distance < furthest(quest.reach[j], width) {
+            values.extend([centre - distance * width, centre + distance * width]);
+            distance *= settings.scan_ratio;
+        }
+        values.sort_by(f64::total_cmp);
+        values.dedup();
+        let (mut x, mut heights) = (home.centre.clone(), vec![f64::NEG_INFINITY]);
+        for &value in &values {
+            x[j] = value;
+            heights.push(ground.log_density(&x)?);
+        }
+        heights.push(f64::NEG_INFINITY);
+        for (around, value) in heights.windows(3).zip(values) {
+            let is_bump = around[1] > around[0] && around[1] >= around[2];
+            if is_bump && (value - centre).abs() > width {
+                x[j] = value;
+                bumps.push(Point {
+                    x: x.clone(),
+                    log_target: around[1],
+                });
+            }
+        }
+    }
+    Ok(())
+}
+
+/// A mode's centre with about half of its coordinates from a candidate. A top is often right in
+/// some coordinates and wrong in others.
+pub fn hybrid(rng: &mut Generator, home: &Mode, candidates: &[Vec<f64>]) -> Vec<f64> {
+    let other = &candidates[rng.random_range(0..candidates.len())];
+    let either = |(&own, &other): (&f64, &f64)| if rng.random() { own } else { other };
+    home.centre.iter().zip(other).map(either).collect()
+}
+
+/// Walks out from a mode along a ray, over many orders of distance. Gives the highest point at which
+/// the density has risen again, or else any that has a density.
+///
+/// Among many coordinates a random direction seldom meets a given basin, so a direction in which
+/// modes commonly differ gets turns too: all coordinates by the same step.
+pub fn scout(
+    rng: &mut Generator,
+    ground: &mut Ground,
+    home: &Mode,
+    reach: &[f64],
+) -> Result<Option<Vec<f64>>, Failure> {
+    let common = rng
+        .random_ratio(1, 6)
+        .then(|| standard_normal(rng).signum());
+    let spreads = home.spreads();
+    let step = |spread: &f64| spread * common.unwrap_or_else(|| standard_normal(rng));
+    let steps: Vec<f64> = spreads.iter().map(step).collect();
+    let limits: Vec<f64> = (reach.iter().zip(&spreads).map(|(&r, &s)| furthest(r, s))).collect();
+    let at = |distance: f64| -> Vec<f64> {
+        let coordinate = |j: usize| home.centre[j] + steps[j] * distance.min(limits[j]);
+        (0..steps.len()).map(coordinate).collect()
+    };
+    let (ratio, limit) = (
+        SETTINGS.search.scan_ratio,
+        limits.iter().copied().fold(1.0, f64::max),
+    );
+    let mut distance = ratio.powf(uniform(rng));
+    let (mut previous, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+    let (mut bump, mut possible) = (None, Vec::new());
+    while distance <= ratio * limit {
+        let height = ground.log_density(&at(distance))?;
+        if height > previous.max(highest) {
+            (bump, highest) = (Some(distance), height);
+        }
+        possible.extend(height.is_finite().then_some(distance));
+        (previous, distance) = (height, ratio * distance);
+    }
+    let any = possible.get(rng.random_range(0..possible.len().max(1)));
+    Ok(bump.or(any.copied()).map(at))
+}
