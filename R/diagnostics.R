@@ -36,7 +36,7 @@ convergence_problems <- function(table, fit) {
   c(
     if (nrow(failing) > 0) describe_unconverged(failing, rows),
     if (length(doubts) > 0) paste(c("Do not rely on this fit.", doubts), collapse = " "),
-    describe_divergences(fit), describe_mirrors(mirrored), describe_unsorted(unsorted)
+    describe_divergences(fit), describe_mirrors(mirrored, fit), describe_unsorted(unsorted)
   )
 }
 

@@ -62,10 +62,9 @@ describe_divergences <- function(fit, often = FALSE) {
 
 # What the chains saw for themselves, whatever was monitored.
 chain_doubts <- function(fit) {
-  entries <- unique(unlist(lapply(fit_reports(fit), names), use.names = FALSE))
   heights <- chain_heights(fit)
   c(
-    substring(entries[startsWith(as.character(entries), "doubt.")], nchar("doubt.") + 1),
+    reported_under(fit, "doubt."),
     if (isTRUE(heights$count >= 8 && heights$gap > 2 + 3 * heights$sd)) {
       paste0(
         "The chains are in different modes, whose log densities differ by about ",
@@ -73,6 +72,12 @@ chain_doubts <- function(fit) {
       )
     }
   )
+}
+
+# The rest of the names that start with `prefix`, in any chain's report.
+reported_under <- function(fit, prefix) {
+  entries <- unique(as.character(unlist(lapply(fit_reports(fit), names))))
+  substring(entries[startsWith(entries, prefix)], nchar(prefix) + 1)
 }
 
 # The widest `gap` between chains in mean log density, its largest `sd`, and the `count` behind them.

@@ -20,7 +20,8 @@
 #'     for it: the `nodes`, their `count`, the `move`, how many `chains` chose it, its mean chance
 #'     of `acceptance`, its `gradients` a sweep, its `share` of those chains' arithmetic, its
 #'     `divergences` in all, and whether some of its gradient is `differenced`, not exact. The
-#'     figures cover the sweeps since warm-up.
+#'     figures cover the sweeps since warm-up, and leave out the jumps between its `modes` and the
+#'     other `rungs` of any ladder of temperatures.
 #' @examples
 #' model <- "model {
 #'   for (i in 1:4) { y[i] ~ dpois(rate) }
@@ -92,7 +93,7 @@ fit_blocks <- function(sampler, states) {
     nodes = first$nodes, count = first$count, move = first$method, chains = sums$chains,
     acceptance = sums$acceptance / sums$chains, gradients = sums$gradients / sums$sweeps,
     share = sums$operations / pmax(sums$total, 1), divergences = sums$divergences,
-    differenced = first$differenced
+    differenced = first$differenced, modes = first$modes, rungs = first$rungs
   )
 }
 
@@ -140,7 +141,9 @@ print_blocks <- function(blocks) {
       paste(signif(block$gradients, 3), "gradients a sweep"),
       if (block$differenced) "partly by finite differences",
       paste0(round(100 * block$share), "% of the cost"),
-      count_of(block$divergences, "divergence")
+      count_of(block$divergences, "divergence"),
+      if (block$modes > 1) paste("with jumps between", block$modes, "modes"),
+      if (block$rungs > 0) paste("tempered on", block$rungs, "rungs")
     )
     print_entry(block$move, block$nodes, block$count, toString(figures))
   }

@@ -10,6 +10,11 @@
 #' [explain()] shows its choices. The page `docs/language.md` in the package's sources lists the
 #' distributions, functions and limits. As in JAGS, `dnorm()` takes a precision, not an sd.
 #'
+#' Before warm-up it searches widely for modes, and the chains jump between those that have weight.
+#' Afterwards it raises a warning of class `gibbsr_not_converged` if the chains disagree, an unknown
+#' never moved, trajectories diverged often, modes were not crossed, or draws came near a limit of
+#' precision. `docs/reliability.md` in the package's sources says how, and how well this works.
+#'
 #' @param model The model: a file, a string, a connection, an R function whose body is the model, or
 #'   code in braces. In R code, write truncation as `dnorm(0, 1) %_% T(0, )` or
 #'   `T(dnorm(0, 1), 0, )`.
@@ -24,9 +29,11 @@
 #' @param running Variables for which to keep only a mean and a standard deviation, which
 #'   [running_moments()] returns. They take no memory for draws.
 #' @param disable Rules that the planner may not use: any of `"sum_out"`, `"censoring"`,
-#'   `"conjugate"`, `"gaussian"`, `"whiten"`, `"recentre"`, `"relax"`, `"nuts"` and
+#'   `"inclusion"`, `"conjugate"`, `"gaussian"`, `"whiten"`, `"recentre"`, `"relax"`, `"nuts"` and
 #'   `"independence"`, or `"all"`, which leaves slice sampling and enumeration. The posterior is the
 #'   same, so this can check a result.
+#' @param temper Whether to run parallel tempering, which can cross to modes that the search missed,
+#'   at ten or more times the cost. `NULL` does so when warm-up finds that jumps between modes fail.
 #' @inheritParams run_arguments
 #' @return A `gibbsr_fit`, with columns named as in JAGS: `a`, `b[2]`, `S[1,2]`.
 #' @seealso [simulate_prior()], [log_lik()], and [jags.model()] for scripts written for rjags.
@@ -56,7 +63,8 @@
 #' @export
 gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000, warmup = 1000,
                   chains = 4, thin = 1, seed = NULL, cores = getOption("mc.cores", 1L),
-                  progress = interactive(), running = NULL, disable = NULL, ...) {
+                  progress = interactive(), running = NULL, disable = NULL, ...,
+                  temper = NULL) {
   text <- model_text(model, substitute(model))
   run <- run_settings(draws, warmup, chains, thin, seed, cores, progress, ...)
   check_not_inits(monitor)
@@ -64,6 +72,7 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
   inits <- bugs_inits(inits, run)
   if (is.null(seed)) run$seed <- inits$seed
   sampler <- bugs_sampler(text, data, monitor, inits$values, run$seed[1], disable, running)
+  if (!is.null(temper)) sampler$temper <- as_flag(temper, "temper")
   if (identical(sampler$monitor, character()) && length(running) == 0) {
     abort("`monitor` is empty. Name what to keep, or leave it out for the top-level parameters.")
   }
@@ -166,8 +175,21 @@ describe_fit.gibbsr_bugs <- function(fit) {
     details = if (nrow(plan) > 0) {
       c(
         paste("Nodes by update:", toString(paste(names(counts), in_full(counts)))),
+        describe_modes(fit),
         if (!is_prior && all(plan$rule == "forward")) "No data inform them, so this is the prior."
       )
+    }
+  )
+}
+
+describe_modes <- function(fit) {
+  figure <- function(name) unlist(lapply(fit_reports(fit), `[[`, name))
+  modes <- max(1, figure("modes"))
+  rungs <- max(0, figure("rungs"))
+  c(
+    if (modes > 1) paste("The chains jump between", modes, "modes."),
+    if (rungs > 0) {
+      paste0("Tempering: ", rungs, " rungs, ", count_of(sum(figure("round_trips")), "round trip"), ".")
     }
   )
 }

@@ -351,6 +351,20 @@ random_index <- function(draft) {
   }
 }
 
+# A coefficient that an indicator switches on, or one for each of two rival models.
+random_inclusion <- function(draft) {
+  parameter(draft, "a", "real")
+  parameter(draft, "b", "real", pick("dlogis(0, 0.2)", "dunif(-8, 8)", "dt(0, 0.04, 9) T(0, )"))
+  form <- pick("k * b * x[i]", "ifelse(k > 0, b * x[i], 0)", "(1 - k) * (b * x[i] + 0.5)")
+  family <- spell(pick("dlogis(@, 4)", "dt(@, 6, 9)"), paste("a / 4 +", form))
+  say(draft, "k ~ dbern(0.6)", loop("i in 1:n", paste("y[i] ~", family)))
+  draft$latents <- "k"
+  draft$likelihood <- function(v) {
+    given <- function(k) prod(density_in_r(family, v$y, c(v, list(k = rep(k, length(v$y))))))
+    0.4 * given(0) + 0.6 * given(1)
+  }
+}
+
 # A continuous threshold, at which the likelihood jumps.
 random_threshold <- function(draft) {
   type <- pick(names(random_priors))
@@ -437,5 +451,5 @@ random_kinds <- list(
   hierarchy = random_hierarchy, glmm = random_glmm, series = random_series,
   multivariate = random_multivariate, simplex = random_simplex, index = random_index,
   threshold = random_threshold, sum = random_sum, graph = random_graph,
-  expression = random_expression, population = random_population
+  expression = random_expression, population = random_population, inclusion = random_inclusion
 )

@@ -147,6 +147,17 @@ rule_cases <- list(
     "u ~ dpois(rate)   v ~ dbin(p, 5)   y ~ dsum(u, v)   rate ~ dgamma(4, 2)   p ~ dbeta(2, 2)",
     y = 4, monitor = c("u", "rate", "p")
   ),
+  "a switched coefficient" = rule_case(
+    "inclusion", "b",
+    "keep ~ dbern(0.5)   b ~ dlogis(0, 0.3)   for (i in 1:4) { y[i] ~ dlogis(keep * b * x[i], 4) }",
+    x = x, y = real, monitor = c("b", "keep")
+  ),
+  "a bounded coefficient of one of three models" = rule_case(
+    "inclusion", "b",
+    "m ~ dcat(c(1, 2, 1))   a ~ dlogis(0, 0.3)   b ~ dgamma(1.5, 0.2) T(, 20)   all <- c(a, b, 0)
+    for (i in 1:4) { y[i] ~ dlogis(all[m] * x[i], 4) }",
+    x = x, y = real, monitor = c("a", "b", "m")
+  ),
   "a prediction" = rule_case(
     "forward", "new", "m ~ dlogis(0, 1)   y ~ dnorm(m, 2)   new ~ dgamma(2, exp(m)) T(, 3)",
     y = 1, monitor = c("m", "new")

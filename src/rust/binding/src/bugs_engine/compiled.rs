@@ -49,6 +49,7 @@ impl<'a> Source<'a> {
                 monitor: names("monitor")?,
                 running: names("moments")?.unwrap_or_default(),
                 disabled: rules(&names("disable")?.unwrap_or_default())?,
+                temper: sampler.get("temper").and_then(|flag| flag.as_bool()),
                 seed: sampler.number("seed")? as i64 as u64,
             },
         })

@@ -46,6 +46,8 @@ fn chain_blocks(sampler: Robj, request: Robj) -> Robj {
             gradients = column(|block| block.activity.gradients as f64),
             operations = column(|block| block.activity.operations),
             divergences = column(|block| block.activity.divergences as f64),
+            modes = column(|block| block.modes as f64),
+            rungs = column(|block| block.rungs as f64),
             differenced = blocks
                 .iter()
                 .map(|block| block.is_differenced)

@@ -31,6 +31,9 @@ impl Noise {
     /// An unknown's stream is its slot; those of replicated data lie beyond any slot.
     pub const FIRST_REPLICATE: usize = 1 << 31;
 
+    /// A second stream for each slot starts here.
+    pub const FIRST_SPARE: usize = 1 << 30;
+
     /// The key and the stream.
     pub fn operands(self) -> [Scalar; 2] {
         [self.key.into(), (self.stream as f64).into()]

@@ -1,8 +1,9 @@
 //! The plan, and what a chain has made of it, in words.
 
+use crate::diagnostic::Diagnostic;
 use crate::network::{Network, Role};
 use crate::plan::steps::Work;
-use crate::plan::{Fate, Planned, Rule, Standing};
+use crate::plan::{Fate, Plan, Planned, Rule, Standing};
 use mcmc::block::Activity;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,6 +25,8 @@ pub struct Block {
     pub method: &'static str,
     pub activity: Activity,
     pub is_differenced: bool,
+    pub modes: usize,
+    pub rungs: usize,
 }
 
 const MOST_NAMED: usize = 3;
@@ -144,7 +147,17 @@ pub fn blocks(network: &Network, work: Vec<Work>) -> Vec<Block> {
             method: work.method,
             activity: work.activity,
             is_differenced: work.is_differenced,
+            modes: work.modes,
+            rungs: work.rungs,
         }
     };
     work.into_iter().map(block).collect()
+}
+
+/// A warning of the unknowns that tempering was asked for, but cannot reach.
+pub fn untempered(network: &Network, plan: &Plan) -> Option<Diagnostic> {
+    let step = plan.steps.iter().find(|step| !step.is_apart())?;
+    let name = network.latent_name(step.slots[0]);
+    Some(Diagnostic::new(format!("`temper = TRUE` has no effect on `{name}`, nor on any node that is updated in turn with others."))
+        .help("Tempering needs a block that moves all of its unknowns at once. `explain()` shows the updates."))
 }

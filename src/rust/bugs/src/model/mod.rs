@@ -16,9 +16,10 @@ use crate::diagnostic::Diagnostic;
 use crate::network::{Role, Variable};
 use crate::plan::{Planned, Rule, plan, print_after};
 use crate::start;
-use crate::sweep::Sampler;
+use crate::sweep::{Sampler, Shared};
 use crate::syntax::tree::Program;
 use divergence::Predictive;
+use mcmc::temper::Temper;
 use mcmc::{Chain, Failure, Generator, Snapshot};
 use monitor::Columns;
 
@@ -30,14 +31,15 @@ pub struct Options {
     /// More of the same, whose columns come last, for the runner to keep moments of.
     pub running: Vec<String>,
     pub disabled: Vec<Rule>,
+    /// Whether to run a ladder of temperatures. `None` leaves it to warm-up.
+    pub temper: Option<bool>,
     /// Fixes the draws of a data block.
     pub seed: u64,
 }
 
 pub struct Model {
     planned: Planned,
-    /// Computes the columns from the state, with its key as the moving input.
-    recorder: batch::Program,
+    shared: Shared,
     columns: Vec<String>,
     running: usize,
     warnings: Vec<Diagnostic>,
@@ -49,7 +51,7 @@ impl Model {
         let Compiled {
             mut graph,
             network,
-            warnings,
+            mut warnings,
         } = compile(program, data, options.seed)?;
         // Monitors come after the plan, so that they cannot change it, nor the draws.
         let mut plan = plan(&mut graph, &network, &options.disabled)?;
@@ -76,6 +78,14 @@ impl Model {
             .iter_mut()
             .for_each(|value| *value = plan.definitions.apply(&mut graph, *value));
         graph.drop_index();
+        let temper = match options.temper {
+            Some(true) => Temper::Always,
+            Some(false) => Temper::Never,
+            None => Temper::IfNeeded,
+        };
+        if temper == Temper::Always {
+            warnings.extend(explain::untempered(&network, &plan));
+        }
         let recorder = batch::Program::new(&graph, &[plan.key], &values);
         Ok(Self {
             planned: Planned {
@@ -83,7 +93,12 @@ impl Model {
                 network,
                 plan,
             },
-            recorder,
+            shared: Shared {
+                recorder,
+                width: names.len(),
+                temper,
+                atlas: Default::default(),
+            },
             running: names.len() - kept,
             columns: names,
             warnings,
@@ -226,7 +241,7 @@ impl Model {
     }
 
     fn sampler(&self) -> Sampler<'_> {
-        Sampler::new(&self.planned, &self.recorder, self.columns.len())
+        Sampler::new(&self.planned, &self.shared)
     }
 
     /// A chain from what [`Chain::save`] stored.

@@ -57,6 +57,8 @@ fates! {
         "jointly normal given the rest, so is integrated out, then drawn exactly";
     TruncatedGaussian = Gaussian, Integrated,
         "a truncated normal given the rest, so is integrated out, then drawn exactly";
+    Switched = Inclusion, Free,
+        "an indicator switches it off, and a stand-in then waits near the values that the data favour";
     Whitened = Whiten, Free,
         "nearly normal given the rest, so is standardised and moves in one block with it";
     Recentred = Recentre, Free,

@@ -4,7 +4,7 @@ use super::Standing;
 use super::problem::{Inverses, Problem, Unknown};
 use crate::algebra::{Evaluator, Graph, stream};
 use crate::law::Start;
-use crate::network::Network;
+use crate::network::{Network, Statement};
 use distributions::draw;
 use mcmc::Generator;
 
@@ -42,8 +42,30 @@ pub fn guess(
     rng: &mut Generator,
     values: &mut [f64],
 ) {
-    let (mut evaluator, mut drawn) = (Evaluator::default(), Vec::new());
-    for (_, statement) in network.factors.iter() {
+    let statements = network.factors.iter().map(|factor| factor.1);
+    guess_factors(
+        graph,
+        network,
+        unknowns,
+        statements,
+        style,
+        (rng, &mut Evaluator::default()),
+        values,
+    );
+}
+
+/// The same for the slots of these factors alone.
+pub fn guess_factors<'a>(
+    graph: &Graph,
+    network: &Network,
+    unknowns: &[Unknown],
+    statements: impl IntoIterator<Item = Statement<'a>>,
+    style: Style,
+    (rng, evaluator): (&mut Generator, &mut Evaluator),
+    values: &mut [f64],
+) {
+    let mut drawn = Vec::new();
+    for statement in statements {
         let slots = || {
             statement
                 .values

@@ -6,7 +6,7 @@ use super::problem::Problem;
 use super::reparameterisation::Reparameterisation;
 use super::rules::sum_out::{self, Reach};
 use super::rules::{assemble, blocks, censoring, conjugate, constraints, forward, gaussian};
-use super::rules::{recentre, relax, singles, unconstrain, whiten};
+use super::rules::{inclusion, recentre, relax, singles, unconstrain, whiten};
 use super::steps::{self, Step};
 use crate::algebra::{Graph, Substitution, Sum};
 use crate::diagnostic::Diagnostic;
@@ -96,6 +96,19 @@ pub const PASSES: &[Pass] = &[
         place: "The next passes go by one count, which their own work must not change.",
         precondition: ALWAYS,
         run: |it| it.discrete = it.problem.free_slots(true).len(),
+    },
+    Pass {
+        name: "inclusion",
+        rule: Some(Rule::Inclusion),
+        place: "An indicator is recognised only before it is summed out.",
+        precondition: |it| it.discrete > 0,
+        run: |it| {
+            let mut switches = inclusion::find(&mut it.problem);
+            precedence::switches_yield_to_normals(&it.problem, &mut switches, it.discrete);
+            if !switches.is_empty() {
+                inclusion::pair(&mut it.problem, &switches, unconstrain::unconstrain);
+            }
+        },
     },
     Pass {
         name: "tables",

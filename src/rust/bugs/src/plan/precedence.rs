@@ -2,6 +2,7 @@
 
 use super::problem::Problem;
 use super::rules::conjugate::Candidate;
+use super::rules::inclusion::Switch;
 use super::rules::{gaussian, whiten};
 use super::tools::degree::Degrees;
 use super::{Rule, guess};
@@ -27,6 +28,18 @@ fn selects_normal_spreads(problem: &Problem) -> bool {
         .filter(|&slot| problem.has_normal_prior(slot))
         .flat_map(|slot| problem.spread(slot));
     spreads.any(|&spread| problem.graph.facts(spread).has_discrete)
+}
+
+/// A coefficient that is integrated out around its indicator needs no stand-in.
+pub fn switches_yield_to_normals(problem: &Problem, switches: &mut Vec<Switch>, discrete: usize) {
+    if switches.is_empty() || !problem.is_on(Rule::Gaussian) || labels_go_first(problem, discrete) {
+        return;
+    }
+    let exact = gaussian::eligible(
+        problem,
+        &mut Degrees::new(problem.graph, &problem.log_density),
+    );
+    switches.retain(|switch| !exact.contains(&problem.unknowns[switch.slot].node));
 }
 
 /// A few conjugate nodes stay, where integrating them out would spoil many normal ones.

@@ -100,6 +100,15 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// A copy to try things on, without the definitions. It shares the graph.
+    pub fn draft(&mut self) -> Problem<'_> {
+        Problem {
+            log_density: self.log_density.clone(),
+            unknowns: self.unknowns.clone(),
+            ..Problem::new(self.graph, self.network, self.disabled)
+        }
+    }
+
     pub fn is_on(&self, rule: Rule) -> bool {
         !self.disabled.contains(&rule)
     }

@@ -24,6 +24,7 @@ macro_rules! rules {
 rules! {
     SumOut = "sum_out", true;
     Censoring = "censoring", true;
+    Inclusion = "inclusion", true;
     Conjugate = "conjugate", true;
     Gaussian = "gaussian", true;
     Whiten = "whiten", true;

@@ -15,7 +15,11 @@ pub struct Step {
 
 pub enum Kind {
     /// The program gives the log density of the slots together.
-    Block(Shape),
+    Block {
+        shape: Shape,
+        /// It is provably concave.
+        has_one_mode: bool,
+    },
     /// It gives the log density of each slot, which are independent given the rest.
     Slice(Vec<Support>),
     /// It gives the slots' new values, from a key.
@@ -37,6 +41,23 @@ pub struct Work {
     pub activity: Activity,
     /// Whether some of its gradient comes from finite differences.
     pub is_differenced: bool,
+    /// How many modes it jumps between, and the rungs of its ladder of temperatures if it has one.
+    pub modes: usize,
+    pub rungs: usize,
+}
+
+/// The shape of a smooth density that nothing else changes, for which any move will do.
+pub(super) fn plain_shape(dimension: usize, program: &Program) -> Shape {
+    Shape {
+        dimension,
+        smooth: true,
+        fixed: true,
+        standardised: 0,
+        cost: program.cost(),
+        hamiltonian: true,
+        independence: true,
+        surrogate: false,
+    }
 }
 
 /// Puts the standardised effects last, as a block's kernel wants them, and counts them.
@@ -66,7 +87,27 @@ pub(super) fn density_of(problem: &mut Problem, slots: &[usize], mut terms: Sum)
 impl Step {
     /// Whether it shares no term with another step. Its kernel counts on nothing else moving its slots.
     pub fn is_apart(&self) -> bool {
-        matches!(self.kind, Kind::Block(shape) if shape.fixed)
+        matches!(self.kind, Kind::Block { shape, .. } if shape.fixed)
+    }
+
+    pub fn shape(&self) -> Option<Shape> {
+        match self.kind {
+            Kind::Block { shape, .. } => Some(shape),
+            Kind::Slice(_) | Kind::Draw => None,
+        }
+    }
+
+    /// The shape of a block that may have several modes.
+    pub fn shape_to_search(&self) -> Option<Shape> {
+        self.shape().filter(|_| {
+            matches!(
+                self.kind,
+                Kind::Block {
+                    has_one_mode: false,
+                    ..
+                }
+            )
+        })
     }
 
     pub fn draw(graph: &Graph, key: Id, slots: Vec<usize>, draws: &[Scalar]) -> Self {

@@ -3,7 +3,10 @@
 mod candidate;
 mod diagnose;
 mod inits;
+mod mirrors;
+pub mod modes;
 mod repair;
+mod scatter;
 
 pub use inits::{read_inits, unused_inits};
 

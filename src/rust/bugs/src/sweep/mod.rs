@@ -3,7 +3,9 @@
 //! A saved chain has `values`, the model's latents in the compiler's order, which mean the same
 //! under any plan. Its `state` and tuning are used only if they reproduce those values.
 
+mod block;
 mod pilot;
+mod search;
 
 mod slice;
 
@@ -19,7 +21,8 @@ use crate::network::Role;
 use crate::plan::Planned;
 use crate::plan::reparameterisation::{JointUpdate, Pilot};
 use crate::plan::steps::Work;
-use crate::start;
+use crate::start::{self, modes::Atlas};
+use mcmc::temper::Temper;
 use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
 
 use update::{Update, draw_key};
@@ -29,15 +32,26 @@ use watch::Watch;
 /// It is odd, so that their own schedules of moves, in powers of two, keep their shares.
 const BACKING_PERIOD: u64 = 15;
 
+/// What all the chains of a model share, beside its plan.
+pub struct Shared {
+    /// Computes the columns from the state, with its key as the moving input.
+    pub recorder: Program,
+    pub width: usize,
+    pub temper: Temper,
+    pub atlas: Atlas,
+}
+
 pub struct Sampler<'a> {
     model: &'a Planned,
+    shared: &'a Shared,
     /// On the plan's scale, and in its layout.
     state: Vec<f64>,
     updates: Vec<Update<'a>>,
     /// These move first, while nothing is conditioned on the nodes that were integrated out.
     joint: Vec<Box<dyn JointUpdate + 'a>>,
     recorder: Machine<'a>,
-    width: usize,
+    /// The variables in which the search found modes to be mirror images.
+    mirrored: Vec<usize>,
     /// The starting values that the user gave, by slot, until the first sweep.
     given: Vec<f64>,
     is_tuned: bool,
@@ -45,15 +59,16 @@ pub struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    /// A chain with no state yet. `recorder` computes its columns, with the key as its moving input.
-    pub(crate) fn new(model: &'a Planned, recorder: &'a Program, width: usize) -> Self {
+    /// A chain with no state yet.
+    pub(crate) fn new(model: &'a Planned, shared: &'a Shared) -> Self {
         Self {
             model,
             state: model.plan.layout.state_of(0.0),
             updates: Vec::new(),
             joint: Vec::new(),
-            recorder: Machine::new(recorder),
-            width,
+            recorder: Machine::new(&shared.recorder),
+            shared,
+            mirrored: Vec::new(),
             given: Vec::new(),
             is_tuned: true,
             watch: Watch::default(),
@@ -76,7 +91,18 @@ impl<'a> Sampler<'a> {
     }
 
     /// Fits what waited for the pilot. The kernels then start afresh.
-    fn end_pilot(&mut self, rng: &mut Generator) {
+    fn end_pilot(&mut self, rng: &mut Generator) -> Result<(), Failure> {
+        let centres = |update: &Update| {
+            let modes = update
+                .crossing()
+                .into_iter()
+                .flat_map(|crossing| crossing.jumps().modes());
+            modes.map(|mode| mode.centre.clone()).collect()
+        };
+        let (centres, before) = (
+            self.updates.iter().map(centres).collect(),
+            self.state.clone(),
+        );
         let mut room = vec![0.0; self.state.len()];
         for update in &mut self.updates {
             update.measure_room(&self.state, &mut room);
@@ -92,6 +118,7 @@ impl<'a> Sampler<'a> {
             .filter_map(|change| change.end_pilot(pilot))
             .collect();
         self.forget_tuning();
+        self.seek_modes_again(centres, &before, rng)
     }
 
     /// What each update has done since warm-up, in the order of a sweep.
@@ -148,12 +175,14 @@ impl<'a> Sampler<'a> {
         snapshot.read("state", &mut self.state)?;
         self.forget_tuning();
         for (number, update) in self.updates.iter_mut().enumerate() {
-            update.restore(&format!("step{number}."), snapshot)?;
+            update.restore(&format!("step{number}."), snapshot, self.shared.temper)?;
         }
         self.joint.clear();
         for change in &self.model.plan.reparameterisations {
             self.joint.extend(change.restore(snapshot)?);
         }
+        let mirrored = snapshot.get("mirrored").unwrap_or_default();
+        self.mirrored = mirrored.iter().map(|&variable| variable as usize).collect();
         self.watch = Watch::restored(snapshot, &self.state[self.model.plan.layout.unknowns()]);
         let agree = |(a, b): (&f64, &f64)| {
             a == b || (a - b).abs() <= 1e-9 * a.abs() || (a.is_nan() && b.is_nan())
@@ -164,14 +193,17 @@ impl<'a> Sampler<'a> {
 
 impl Chain for Sampler<'_> {
     fn width(&self) -> usize {
-        self.width
+        self.shared.width
     }
 
     fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
+        if sweep.index == 0 && sweep.is_warmup() {
+            self.seek_modes(rng)?;
+        }
         self.given.clear();
         let pilot = pilot::length(&self.model.plan, sweep.warmup);
         if pilot > 0 && sweep.index == pilot {
-            self.end_pilot(rng);
+            self.end_pilot(rng)?;
         }
         let (sweep, mut may_rest) = (pilot::within_phase(sweep, pilot), false);
         for update in &mut self.joint {
@@ -205,6 +237,13 @@ impl Chain for Sampler<'_> {
         snapshot.put("values", self.latents());
         snapshot.put("state", self.state.clone());
         self.watch.save(snapshot);
+        snapshot.put(
+            "mirrored",
+            self.mirrored
+                .iter()
+                .map(|&variable| variable as f64)
+                .collect::<Vec<_>>(),
+        );
         if !self.given.is_empty() {
             snapshot.put("given", self.given.clone());
         }
@@ -247,6 +286,7 @@ impl Chain for Sampler<'_> {
             .map(|work| work.activity.divergences)
             .sum();
         figures.put("divergences", [total as f64]);
+        self.report_modes(figures);
         self.watch
             .report(self.model, &self.state, &self.updates, figures);
     }

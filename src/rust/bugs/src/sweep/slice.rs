@@ -9,6 +9,10 @@ use mcmc::{Failure, Generator, Snapshot, Sweep};
 const MOST_WIDTHS: u32 = 16;
 /// A count's slice is never narrower than this, so that it can reach its neighbours.
 const NARROWEST_DISCRETE: f64 = 3.0;
+/// Once in so many sweeps the slices are far wider, to reach other modes and past impossible values.
+const WIDE_PERIOD: u64 = 16;
+/// They are then up to this many times as wide.
+const WIDEST: f64 = 1000.0;
 /// A count has room if it is this far from any wall.
 const LEAST_ROOM: f64 = 3.0;
 
@@ -37,7 +41,7 @@ impl<'a> Lockstep<'a> {
         machine: &mut Machine,
         sweep: Sweep,
     ) -> u32 {
-        let mut runs = 1;
+        let (mut runs, is_wide) = (1, sweep.index % WIDE_PERIOD == WIDE_PERIOD - 1);
         machine.moving().copy_from_slice(position);
         machine.run();
         for (at, density) in machine.outputs().enumerate() {
@@ -52,6 +56,9 @@ impl<'a> Lockstep<'a> {
             let mut x = position[at];
             if is_discrete {
                 (x, width) = (x + uniform(rng), width.max(NARROWEST_DISCRETE));
+            }
+            if is_wide {
+                width *= WIDEST.powf(uniform(rng));
             }
             self.updates[at] =
                 SteppingOut::start(rng, x, density, width, (lower, upper + 1.0), MOST_WIDTHS);
@@ -82,7 +89,7 @@ impl<'a> Lockstep<'a> {
                 );
             }
         }
-        if sweep.is_warmup() {
+        if sweep.is_warmup() && !is_wide {
             self.tuners
                 .iter_mut()
                 .zip(&self.updates)

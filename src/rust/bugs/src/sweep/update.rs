@@ -1,14 +1,17 @@
 //! One step of the plan, with one chain's memory and tuning for it.
 
+use super::block::Block;
 use super::slice::Lockstep;
 use crate::batch::Machine;
 use crate::plan::steps::{Kind, Step, Work};
-use mcmc::block::{Activity, BlockKernel};
+use crate::start::modes::Landscape;
+use mcmc::block::Activity;
+use mcmc::temper::{Crossing, Temper};
 use mcmc::{Failure, Generator, Snapshot, Sweep, Target};
 use rand::RngExt;
 
 enum Kernel<'a> {
-    Block(Box<BlockKernel>),
+    Block(Box<Block>),
     Slice(Lockstep<'a>),
     Draw,
 }
@@ -30,7 +33,7 @@ pub fn draw_key(rng: &mut Generator) -> f64 {
 impl<'a> Update<'a> {
     pub fn new(step: &'a Step) -> Self {
         let kernel = match &step.kind {
-            Kind::Block(shape) => Kernel::Block(Box::new(BlockKernel::new(*shape))),
+            Kind::Block { shape, .. } => Kernel::Block(Box::new(Block::new(*shape))),
             Kind::Slice(supports) => Kernel::Slice(Lockstep::new(supports)),
             Kind::Draw => Kernel::Draw,
         };
@@ -95,6 +98,33 @@ impl<'a> Update<'a> {
         }
     }
 
+    /// Puts a block in one of a landscape's modes, ready to cross to the others.
+    pub fn enter(
+        &mut self,
+        landscape: &Landscape,
+        temper: Temper,
+        state: &mut [f64],
+        rng: &mut Generator,
+    ) -> Result<(), Failure> {
+        let Kernel::Block(block) = &mut self.kernel else {
+            return Ok(());
+        };
+        block.prepare(landscape, temper);
+        self.machine.load(state);
+        let start = landscape.found.start(rng, &mut self.machine)?;
+        for (&slot, x) in self.step.slots.iter().zip(start.unwrap_or_default()) {
+            state[slot] = x;
+        }
+        Ok(())
+    }
+
+    pub fn crossing(&self) -> Option<&Crossing> {
+        match &self.kernel {
+            Kernel::Block(block) => block.crossing.as_ref(),
+            Kernel::Slice(_) | Kernel::Draw => None,
+        }
+    }
+
     /// The log density of a block, and zero for any other step.
     pub fn height(&mut self, state: &[f64]) -> f64 {
         if !matches!(self.kernel, Kernel::Block(_)) {
@@ -130,11 +160,18 @@ impl<'a> Update<'a> {
             divergences: 0,
         };
         let (method, activity) = match &self.kernel {
-            Kernel::Block(block) => (block.main_move().name(), block.activity()),
+            Kernel::Block(block) => (block.kernel.main_move().name(), block.kernel.activity()),
             Kernel::Slice(_) => ("slice sampling, one value at a time", counted),
             Kernel::Draw => ("exact draws", counted),
         };
         Work {
+            modes: self
+                .crossing()
+                .map_or(1, |crossing| crossing.jumps().modes().len().max(1)),
+            rungs: self
+                .crossing()
+                .and_then(Crossing::tempering)
+                .map_or(0, |own| own.ladder().rungs()),
             slots: self.step.slots.clone(),
             method,
             activity,
@@ -151,13 +188,18 @@ impl<'a> Update<'a> {
         snapshot.put(format!("{prefix}counts"), self.counts);
     }
 
-    pub fn restore(&mut self, prefix: &str, snapshot: &Snapshot) -> Result<(), Failure> {
+    pub fn restore(
+        &mut self,
+        prefix: &str,
+        snapshot: &Snapshot,
+        temper: Temper,
+    ) -> Result<(), Failure> {
         // Format 1 has no counts.
         if let Ok(&[sweeps, runs]) = snapshot.get(&format!("{prefix}counts")) {
             self.counts = [sweeps, runs];
         }
         match &mut self.kernel {
-            Kernel::Block(block) => block.restore(prefix, snapshot),
+            Kernel::Block(block) => block.restore(prefix, snapshot, temper),
             Kernel::Slice(lockstep) => lockstep.restore(prefix, snapshot),
             Kernel::Draw => Ok(()),
         }

@@ -57,6 +57,10 @@ impl Watch {
         }
     }
 
+    pub fn has_seen_enough(&self) -> bool {
+        self.sweeps >= FEWEST_SWEEPS
+    }
+
     /// Adds `heights`, and an entry for each doubt.
     pub fn report(
         &self,
@@ -66,7 +70,7 @@ impl Watch {
         figures: &mut Snapshot,
     ) {
         figures.put("heights", self.heights);
-        if self.sweeps < FEWEST_SWEEPS || self.still.is_empty() {
+        if !self.has_seen_enough() || self.still.is_empty() {
             return;
         }
         let mut trapped: Vec<usize> = updates

@@ -47,6 +47,11 @@ impl Crossing {
         }
     }
 
+    /// What it was made with.
+    pub fn settings(&self) -> (Temper, &[f64]) {
+        (self.temper, &self.reach)
+    }
+
     pub fn jumps(&self) -> &Jumps {
         &self.jumps
     }

@@ -2,6 +2,7 @@
 
 use crate::plan::problem::Problem;
 use crate::plan::steps::{Kind, Step, block_density, order_block};
+use crate::plan::tools::curvature::is_concave;
 use crate::plan::tools::survey::survey;
 use crate::plan::{Fate, Rule};
 use mcmc::block::Shape;
@@ -69,6 +70,7 @@ pub fn share(problem: &mut Problem) -> (Vec<Step>, Vec<usize>) {
     for (mut slots, smooth) in blocks.into_iter().filter(|block| !block.0.is_empty()) {
         let standardised = order_block(problem, &mut slots);
         let program = block_density(problem, &slots);
+        let has_one_mode = is_concave(problem.graph, &problem.log_density, &problem.nodes(&slots));
         let tuned = problem.layout.tuned();
         let fixed = (program.held().iter()).all(|&slot| tuned.contains(&(slot as usize)));
         let (dimension, cost) = (slots.len(), program.cost());
@@ -91,7 +93,10 @@ pub fn share(problem: &mut Problem) -> (Vec<Step>, Vec<usize>) {
         steps.push(Step {
             slots,
             program,
-            kind: Kind::Block(shape),
+            kind: Kind::Block {
+                shape,
+                has_one_mode,
+            },
         });
     }
     (steps, singles)

@@ -7,6 +7,7 @@ pub mod conjugate;
 pub mod constraints;
 pub mod forward;
 pub mod gaussian;
+pub mod inclusion;
 pub mod recentre;
 pub mod relax;
 pub mod singles;

@@ -1,9 +1,9 @@
 //! Moves each bounded continuous unknown to the whole line, and adds the Jacobian.
 
-use crate::algebra::{Facts, Scalar, Sum, Unary};
+use crate::algebra::{Facts, Scalar, Substitution, Sum, Unary};
 use crate::law::{Chart, Joint};
 use crate::plan::Fate;
-use crate::plan::problem::Problem;
+use crate::plan::problem::{Problem, Unknown};
 
 pub fn unconstrain(problem: &mut Problem) {
     let (network, mut jacobian) = (problem.network, Sum::default());
@@ -32,7 +32,18 @@ pub fn unconstrain(problem: &mut Problem) {
 
 impl Problem<'_> {
     /// A variable on the whole line that takes over a slot.
-    fn coordinate(&mut self, slot: usize, inverse: Scalar) -> Scalar {
+    fn coordinate(&mut self, slot: usize, mut inverse: Scalar) -> Scalar {
+        let Unknown {
+            node: old, fate, ..
+        } = self.unknowns[slot];
+        // Inverses all read the model's values, so an earlier one for this slot is taken in.
+        if fate != Fate::Undecided
+            && let Some(place) = self.unconstraining.iter().position(|own| own.0 == slot)
+        {
+            let mut earlier = Substitution::default();
+            earlier.set(old, self.unconstraining.remove(place).1);
+            inverse = earlier.apply(self.graph, inverse);
+        }
         let node = self.graph.variable(slot, Facts::REAL);
         self.unknowns[slot].node = node;
         self.unconstraining.push((slot, inverse));
@@ -60,7 +71,7 @@ fn interval(problem: &mut Problem, slot: usize, jacobian: &mut Sum) {
     use crate::algebra::Binary::{Max, Min};
     let (latent, unknown) = (problem.network.latents[slot], problem.unknowns[slot]);
     let (x, statement) = (
-        Scalar::from(latent.node),
+        Scalar::from(unknown.node),
         problem.network.statement_of(slot),
     );
     let (from, to) = statement.law.support(problem.graph, statement.parameters);

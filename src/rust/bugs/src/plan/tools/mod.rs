@@ -1,5 +1,6 @@
 //! Analyses and constructions that several rules use.
 
+pub mod curvature;
 pub mod degree;
 pub mod factor;
 pub mod groups;

@@ -71,7 +71,9 @@ pub fn integrate(problem: &mut Problem, choose: fn(&mut Problem, &mut Vec<Candid
 fn find(problem: &mut Problem) -> Vec<Candidate> {
     let network = problem.network;
     let mut slots = problem.free_slots(false);
-    slots.retain(|&slot| Form::of(problem, slot).is_some());
+    slots.retain(|&slot| {
+        problem.unknowns[slot].fate == Fate::Undecided && Form::of(problem, slot).is_some()
+    });
     if slots.is_empty() {
         return Vec::new();
     }

@@ -163,6 +163,8 @@ impl JointUpdate for Relaxed<'_> {
             method: self.kernel.main_move().name(),
             activity: self.kernel.activity(),
             is_differenced: program.is_differenced(),
+            modes: 1,
+            rungs: 0,
         }
     }
 

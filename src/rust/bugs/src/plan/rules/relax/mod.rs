@@ -66,7 +66,7 @@ pub fn relax(problem: &mut Problem, steps: &[Step]) -> Option<Box<dyn Reparamete
     let arrays = counts.chunk_by(|a, b| array(a) == array(b));
     let arrays = arrays.map(<[usize]>::len).collect();
 
-    let is_smooth = |step: &&Step| matches!(step.kind, Kind::Block(shape) if shape.smooth);
+    let is_smooth = |step: &&Step| matches!(step.kind, Kind::Block { shape, .. } if shape.smooth);
     let tied = || steps.iter().filter(|step| !step.is_apart());
     let smooth = tied().filter(is_smooth);
     let mut continuous: Vec<usize> = smooth.flat_map(|step| step.slots.clone()).collect();

@@ -1,0 +1,129 @@
+//! Recognises modes that are mirror images: the same but for the order or the signs of an array's cells.
+//!
+//! A chain that crossed between them would only blur a mixture's labels, or a factor's sign.
+
+use crate::algebra::{Evaluator, Id};
+use crate::plan::{Fate, Planned, Standing};
+use mcmc::Differentiable;
+use mcmc::block::maximise;
+use mcmc::temper::Mode;
+
+/// Exact images are of one height, to within what a climb resolves.
+const SAME_HEIGHT: f64 = 2e-3;
+/// Once order and signs are set aside, at most this share of the distance between images remains.
+const SAME_PLACE: f64 = 0.1;
+const CLIMBING_STEPS: usize = 300;
+
+/// A mode's top, in the model's values.
+struct Top {
+    height: f64,
+    /// For each variable of the block, the values of its cells.
+    arrays: Vec<Vec<f64>>,
+}
+
+/// Keeps one of each set of images, the nearest to `state`, and gives the variables in which they differ.
+pub fn drop_images(
+    model: &Planned,
+    slots: &[usize],
+    state: &[f64],
+    target: &mut impl Differentiable,
+    modes: &mut Vec<Mode>,
+) -> Vec<usize> {
+    let Planned {
+        graph,
+        network,
+        plan,
+    } = model;
+    let mut variables: Vec<u32> = slots
+        .iter()
+        .map(|&slot| network.factor_of(slot).variable)
+        .collect();
+    variables.sort_unstable();
+    variables.dedup();
+    // Integrated and simulated cells are random, but the last of a simplex is needed.
+    let mut cells = vec![Vec::new(); variables.len()];
+    for (slot, latent) in network.latents.iter().enumerate() {
+        let fate = plan.unknowns[slot].fate;
+        if let Ok(at) = variables.binary_search(&network.factor_of(slot).variable)
+            && (fate == Fate::Remainder
+                || matches!(fate.standing(), Standing::Free | Standing::Updated))
+        {
+            cells[at].push(latent.node);
+        }
+    }
+    if modes.len() < 2 || cells.iter().all(|own| own.len() < 2) {
+        return Vec::new();
+    }
+    let arrays_at = |x: &[f64]| -> Vec<Vec<f64>> {
+        let (mut state, mut evaluator) = (state.to_vec(), Evaluator::default());
+        slots.iter().zip(x).for_each(|(&slot, &x)| state[slot] = x);
+        let mut value =
+            |&node: &Id| evaluator.value_given(graph, &plan.definitions, &state, node.into());
+        cells
+            .iter()
+            .map(|own| own.iter().map(&mut value).collect())
+            .collect()
+    };
+    let start: Vec<f64> = slots.iter().map(|&slot| state[slot]).collect();
+    let home = arrays_at(&start).concat();
+    let climb = |mode: Mode| {
+        let mut x = mode.centre.clone();
+        let height = maximise(&mut x, target, CLIMBING_STEPS, 1e-8).unwrap_or(f64::NAN);
+        (
+            Top {
+                height,
+                arrays: arrays_at(&x),
+            },
+            mode,
+        )
+    };
+    let (mut kept, mut mirrored) = (Vec::<(Top, Mode)>::new(), Vec::new());
+    for (top, mode) in modes.drain(..).map(climb) {
+        let image = kept
+            .iter_mut()
+            .find_map(|old| Some((top.image_of(&old.0)?, old)));
+        let Some((places, old)) = image else {
+            kept.push((top, mode));
+            continue;
+        };
+        mirrored.extend(places.into_iter().map(|at| variables[at] as usize));
+        if distance(&top.arrays.concat(), &home) < distance(&old.0.arrays.concat(), &home) {
+            *old = (top, mode);
+        }
+    }
+    modes.extend(kept.into_iter().map(|own| own.1));
+    mirrored.sort_unstable();
+    mirrored.dedup();
+    mirrored
+}
+
+impl Top {
+    /// If it is an image of `other`, the places of the arrays that the mirror changes.
+    fn image_of(&self, other: &Self) -> Option<Vec<usize>> {
+        let sizes = |values: &[f64]| {
+            let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
+            sizes.sort_by(f64::total_cmp);
+            sizes
+        };
+        let is_reflected = |&at: &usize| {
+            let (a, b) = (&self.arrays[at], &other.arrays[at]);
+            let gap = distance(a, b);
+            let moved = a
+                .iter()
+                .zip(b)
+                .filter(|(a, b)| (*a - *b).abs() > 0.01 * gap)
+                .count();
+            moved > 1 && distance(&sizes(a), &sizes(b)) < SAME_PLACE * gap
+        };
+        let places: Vec<usize> = (0..self.arrays.len()).filter(is_reflected).collect();
+        ((self.height - other.height).abs() < SAME_HEIGHT && !places.is_empty()).then_some(places)
+    }
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b).powi(2))
+        .sum::<f64>()
+        .sqrt()
+}

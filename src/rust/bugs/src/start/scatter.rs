@@ -1,0 +1,207 @@
+//! Scatters points of one block widely: over its priors, over the data's scales, and over all others.
+
+use crate::algebra::{Evaluator, Scalar};
+use crate::network::Role;
+use crate::plan::guess::{Style, guess_factors};
+use crate::plan::{Fate, Planned};
+use distributions::draw::{standard_normal, uniform};
+use mcmc::Generator;
+use rand::RngExt;
+
+/// A logarithm or a logit is drawn no further out than this: vague priors give values of 1e-300.
+const FURTHEST_LOG: f64 = 40.0;
+/// Blind magnitudes span so many powers of ten on each side of one.
+const DECADES: f64 = 9.0;
+/// Where a value comes from.
+#[derive(Clone, Copy)]
+enum Source {
+    Prior,
+    /// Near 0 or 1, if draws from the prior would be absurd.
+    Ordinary,
+    Data,
+    Magnitude,
+}
+
+pub struct Scatter<'a> {
+    model: &'a Planned,
+    slots: &'a [usize],
+    /// The factors of the slots, parents first.
+    factors: Vec<usize>,
+    /// For each slot, its coordinate in terms of the model's values.
+    coordinates: Vec<Scalar>,
+    /// The model's values at the start, and the cells of each variable that has data.
+    values: Vec<f64>,
+    data: Vec<&'a [Scalar]>,
+}
+
+impl<'a> Scatter<'a> {
+    pub fn new(model: &'a Planned, slots: &'a [usize], state: &[f64]) -> Self {
+        let Planned { network, plan, .. } = model;
+        let mut factors: Vec<usize> = slots
+            .iter()
+            .map(|&slot| network.latents[slot].factor as usize)
+            .collect();
+        factors.sort_unstable();
+        factors.dedup();
+        let mut inverses: Vec<Scalar> = network
+            .latents
+            .iter()
+            .map(|latent| latent.node.into())
+            .collect();
+        for &(slot, inverse) in &plan.unconstraining {
+            inverses[slot] = inverse;
+        }
+        let has_data = |roles: &[Role]| {
+            roles
+                .iter()
+                .any(|role| matches!(role, Role::Observed | Role::Constant))
+        };
+        let variables = network.variables.iter().zip(&network.cells);
+        // Only the parents' values are read.
+        let parents = factors
+            .iter()
+            .flat_map(|&factor| network.factors.get(factor).parents());
+        let (mut values, mut evaluator) = (plan.layout.state_of(0.0), Evaluator::default());
+        for id in model
+            .graph
+            .variables_under(parents.filter_map(Scalar::node))
+        {
+            let value = evaluator.value_given(&model.graph, &plan.definitions, state, id.into());
+            values[model.graph.slot(id).expect("a variable has a slot")] = value;
+        }
+        Self {
+            model,
+            slots,
+            factors,
+            coordinates: slots.iter().map(|&slot| inverses[slot]).collect(),
+            values,
+            data: variables
+                .filter(|own| has_data(&own.0.roles))
+                .map(|own| &own.1[..])
+                .collect(),
+        }
+    }
+
+    /// How far past a mode it is worth looking, in each coordinate.
+    pub fn reach(&self) -> Vec<f64> {
+        (0..self.slots.len())
+            .map(|at| {
+                if self.is_transformed(at) {
+                    0.25 * FURTHEST_LOG
+                } else {
+                    f64::INFINITY
+                }
+            })
+            .collect()
+    }
+
+    fn is_transformed(&self, at: usize) -> bool {
+        self.coordinates[at] != self.model.network.latents[self.slots[at]].node.into()
+    }
+
+    pub fn points(&self, count: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
+        use Source::{Data, Magnitude, Ordinary, Prior};
+        // Each point draws its factors' sources from one of these, in turn.
+        const BLENDS: [&[Source]; 4] = [
+            &[Prior],
+            &[Prior, Ordinary],
+            &[Prior, Ordinary, Data, Data],
+            &[Prior, Ordinary, Data, Magnitude],
+        ];
+        let (mut values, mut evaluator) = (self.values.clone(), Evaluator::default());
+        let point = |blend: &&[Source]| {
+            for &factor in &self.factors {
+                self.draw(
+                    factor,
+                    blend[rng.random_range(0..blend.len())],
+                    rng,
+                    &mut evaluator,
+                    &mut values,
+                );
+            }
+            evaluator.forget();
+            let coordinate = |at: usize| {
+                let x = evaluator.value(&self.model.graph, &values, self.coordinates[at]);
+                match self.model.plan.unknowns[self.slots[at]].fate {
+                    Fate::Whitened => 0.0,
+                    _ if x.is_nan() => standard_normal(rng),
+                    _ if self.is_transformed(at) => x.clamp(-FURTHEST_LOG, FURTHEST_LOG),
+                    _ => x,
+                }
+            };
+            (0..self.slots.len()).map(coordinate).collect()
+        };
+        BLENDS.iter().cycle().take(count).map(point).collect()
+    }
+
+    fn draw(
+        &self,
+        factor: usize,
+        source: Source,
+        rng: &mut Generator,
+        evaluator: &mut Evaluator,
+        values: &mut [f64],
+    ) {
+        let Planned {
+            graph,
+            network,
+            plan,
+        } = self.model;
+        let statement = network.factors.get(factor);
+        let slots = || {
+            statement
+                .values
+                .iter()
+                .filter_map(|value| graph.slot(value.node()?))
+        };
+        // An effect follows its parents, so that a point of a hierarchy makes sense as a whole.
+        let is_top = statement.parents().all(|parent| parent.node().is_none());
+        for slot in slots() {
+            let value = match source {
+                _ if !is_top || statement.law.joint().is_some() => f64::NAN,
+                Source::Prior | Source::Ordinary => f64::NAN,
+                Source::Data => self.of_data(rng),
+                Source::Magnitude => 10f64
+                    .powf(DECADES * (2.0 * uniform(rng) - 1.0))
+                    .copysign(standard_normal(rng)),
+            };
+            let unknown = plan.unknowns[slot];
+            let mut signs = [value, -value].into_iter();
+            values[slot] = signs
+                .find(|&x| unknown.lower < x && x < unknown.upper)
+                .unwrap_or(f64::NAN);
+        }
+        let is_wild = is_top && (statement.law.hints.is_wild)(statement.parameters);
+        let style = if is_wild && matches!(source, Source::Ordinary) {
+            Style::Tame(2.0)
+        } else {
+            Style::Prior
+        };
+        evaluator.forget();
+        guess_factors(
+            graph,
+            network,
+            &plan.unknowns,
+            [statement],
+            style,
+            (rng, evaluator),
+            values,
+        );
+    }
+
+    /// A datum, or what a parameter that describes the data might be.
+    fn of_data(&self, rng: &mut Generator) -> f64 {
+        if self.data.is_empty() {
+            return f64::NAN;
+        }
+        let cells = self.data[rng.random_range(0..self.data.len())];
+        let [a, b] = [(); 2].map(|()| cells[rng.random_range(0..cells.len())].number());
+        match rng.random_range(0..8) {
+            0 => a.abs().ln(),
+            1 => a.recip(),
+            2 => a - b,
+            3 => (a - b).powi(-2),
+            _ => a + 0.1 * (b - a) * uniform(rng),
+        }
+    }
+}
