@@ -1,0 +1,135 @@
+# Measures how often gibbs() and JAGS find the posterior of hard models, and whether they say so
+# when they do not.
+# Usage: Rscript bench/hard-models.R [number or first:last ...] [kind ...] [option ...]
+# The default is 1:2000. One number alone also prints its model. The options are:
+#   --no-jags    leaves JAGS out
+#   --no-gibbsr  leaves gibbsr out
+#   --publish    puts the totals in docs/engine-benchmarks.md
+# Truths and JAGS's verdicts are kept in bench/cache/hard-models, by each model's text and data.
+# Delete that after a change to the quadrature or the judge.
+
+source("bench/harness.R")
+hard <- new.env()
+for (file in Sys.glob("tests/testthat/helper-hard-*.R")) sys.source(file, hard)
+
+# The value of `code`, which is computed once for each model.
+cached <- function(what, model, code) {
+  key <- withr::local_tempfile()
+  writeLines(c(model$text, deparse(model$data, control = c("all", "hexNumeric"))), key)
+  path <- file.path("bench/cache/hard-models", paste0(tools::md5sum(key), "-", what, ".rds"))
+  if (!file.exists(path)) {
+    dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
+    # Another run may be reading the cache.
+    partial <- tempfile(tmpdir = dirname(path))
+    saveRDS(code, partial)
+    file.rename(partial, path)
+  }
+  readRDS(path)
+}
+
+# Reaches a verdict in a process of its own, so that a fit that hangs or crashes is only an error.
+isolated <- function(verdict, seconds = 60) {
+  job <- parallel::mcparallel(verdict, silent = TRUE)
+  result <- suppressWarnings(parallel::mccollect(job, wait = FALSE, timeout = seconds))
+  if (is.null(result)) {
+    tools::pskill(job$pid, tools::SIGKILL)
+    suppressWarnings(parallel::mccollect(job))
+    return(hard$hard_failure(paste("no answer in", seconds, "seconds")))
+  }
+  if (is.list(result[[1]])) result[[1]] else hard$hard_failure("the process died")
+}
+
+# JAGS has gibbs()'s default lengths and no starting values. It raises no warning, so it counts as
+# having warned if a user who looked at R-hat would have seen more than 1.05.
+fit_in_jags <- function(model) {
+  seeds <- lapply(4 * model$number + 0:3, function(seed) {
+    list(.RNG.name = "base::Mersenne-Twister", .RNG.seed = seed)
+  })
+  sampler <- rjags::jags.model(textConnection(model$text), model$data, seeds, 4, 0, quiet = TRUE)
+  stats::update(sampler, 1000, progress.bar = "none")
+  rjags::adapt(sampler, 0, end.adaptation = TRUE)
+  draws <- as.matrix(rjags::coda.samples(sampler, model$monitor, 2000, progress.bar = "none"))
+  rhat <- apply(draws, 2, function(x) posterior::rhat(matrix(x, ncol = 4)))
+  list(draws = draws, warned = any(rhat > 1.05, na.rm = TRUE))
+}
+
+engines <- list(
+  gibbsr = function(model, truth) isolated(hard$hard_verdict(hard$fit_hard_model(model), truth)),
+  JAGS = function(model, truth) {
+    cached("jags", model, isolated(suppressWarnings(hard$hard_verdict(fit_in_jags(model), truth))))
+  }
+)
+
+shares <- function(verdicts, kind) {
+  share <- function(is) sprintf("%.1f", 100 * mean(is))
+  data.frame(
+    Engine = verdicts$engine[1], Kind = kind, Models = format(nrow(verdicts), big.mark = ","),
+    `Right (%)` = share(verdicts$outcome == "right"),
+    `Wrong, warned (%)` = share(verdicts$outcome == "warned"),
+    `Wrong, silent (%)` = share(verdicts$outcome == "silent"),
+    `Error (%)` = share(verdicts$outcome == "error"),
+    `Right, yet warned (%)` = share(verdicts$outcome == "right" & verdicts$warned),
+    check.names = FALSE
+  )
+}
+
+list_numbers <- function(title, numbers) {
+  text <- paste0(title, " (", length(numbers), "): ", paste(numbers, collapse = " "))
+  writeLines(strwrap(text, 100, exdent = 2))
+}
+
+# Prints one engine's results, and gives its totals.
+report <- function(verdicts) {
+  by_kind <- split(verdicts, factor(verdicts$kind, unique(verdicts$kind)))
+  total <- shares(verdicts, "all")
+  cat("\n")
+  print(rbind(do.call(rbind, Map(shares, by_kind, names(by_kind))), total), row.names = FALSE)
+  titles <- c(silent = "Wrong without a warning", warned = "Wrong with a warning", error = "Errors")
+  for (outcome in names(titles)) {
+    list_numbers(titles[[outcome]], verdicts$number[verdicts$outcome == outcome])
+  }
+  shown <- verdicts[verdicts$outcome != "right" | nrow(verdicts) == 1, ]
+  if (nrow(shown) <= 60) {
+    writeLines(sprintf("%d %s, %s: %s", shown$number, shown$kind, shown$outcome, shown$detail))
+  }
+  total[names(total) != "Kind"]
+}
+
+words <- commandArgs(trailingOnly = TRUE)
+ranges <- grep("^[1-9][0-9]*(:[1-9][0-9]*)?$", words, value = TRUE)
+known <- c(names(hard$hard_kinds()), "--no-jags", "--no-gibbsr", "--publish")
+if (!all(words %in% c(ranges, known))) {
+  stop("Give numbers, ranges such as 1:200, or any of: ", toString(known), call. = FALSE)
+}
+ends <- lapply(strsplit(if (length(ranges) > 0) ranges else "1:2000", ":"), as.integer)
+numbers <- unique(unlist(lapply(ends, function(end) min(end):max(end))))
+if (any(words %in% names(hard$hard_kinds()))) numbers <- numbers[hard$hard_kind(numbers) %in% words]
+if (length(numbers) == 0) stop("None of those models is of that kind.", call. = FALSE)
+engines <- engines[!c("--no-gibbsr", "--no-jags") %in% words]
+if ("JAGS" %in% names(engines)) for (peer in c("rjags", "posterior")) loadNamespace(peer)
+options(width = 130)
+
+verdicts <- list()
+uncertified <- integer()
+for (number in numbers) {
+  model <- hard$hard_model(number)
+  truth <- cached("truth", model, hard$hard_truth(model, verify = TRUE))
+  if (length(numbers) == 1) {
+    cat(model$text)
+    dput(model$data)
+    print(lapply(truth$marginals, function(marginal) do.call(rbind, marginal)), digits = 6)
+  }
+  if (!truth$certified) uncertified <- c(uncertified, number)
+  for (engine in names(engines)[truth$certified]) {
+    verdict <- engines[[engine]](model, truth)
+    verdicts[[engine]] <- rbind(verdicts[[engine]], data.frame(engine, model[1:2], verdict))
+  }
+  if (match(number, numbers) %% 100 == 0) message(match(number, numbers), " of ", length(numbers))
+}
+
+totals <- do.call(rbind, lapply(verdicts, report))
+cat("\n")
+list_numbers("Not judged, for want of a certified truth", uncertified)
+if ("--publish" %in% words) {
+  publish_table(totals, "hard-models", "rjags", "docs/engine-benchmarks.md")
+}
