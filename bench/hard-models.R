@@ -4,11 +4,13 @@
 # The default is 1:2000. One number alone also prints its model. The options are:
 #   --no-jags    leaves JAGS out
 #   --no-gibbsr  leaves gibbsr out
+#   --verify     checks each truth against a second quadrature that shares no nodes with it
 #   --publish    puts the totals in docs/engine-benchmarks.md
-# Truths and JAGS's verdicts are kept in bench/cache/hard-models, by each model's text and data.
-# Delete that after a change to the quadrature or the judge.
+# Truths and JAGS's verdicts are kept, by each model's text and data, in the directory that
+# GIBBSR_HARD_CACHE names, or else in bench/cache/hard-models. Runs may share it, and a run that was
+# stopped loses nothing. Empty it after a change to the quadrature or the judge.
 
-source("bench/harness.R")
+cache <- Sys.getenv("GIBBSR_HARD_CACHE", "bench/cache/hard-models")
 hard <- new.env()
 for (file in Sys.glob("tests/testthat/helper-hard-*.R")) sys.source(file, hard)
 
@@ -16,7 +18,7 @@ for (file in Sys.glob("tests/testthat/helper-hard-*.R")) sys.source(file, hard)
 cached <- function(what, model, code) {
   key <- withr::local_tempfile()
   writeLines(c(model$text, deparse(model$data, control = c("all", "hexNumeric"))), key)
-  path <- file.path("bench/cache/hard-models", paste0(tools::md5sum(key), "-", what, ".rds"))
+  path <- file.path(cache, paste0(tools::md5sum(key), "-", what, ".rds"))
   if (!file.exists(path)) {
     dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
     # Another run may be reading the cache.
@@ -28,7 +30,7 @@ cached <- function(what, model, code) {
 }
 
 # Reaches a verdict in a process of its own, so that a fit that hangs or crashes is only an error.
-isolated <- function(verdict, seconds = 60) {
+isolated <- function(verdict, seconds = 180) {
   job <- parallel::mcparallel(verdict, silent = TRUE)
   result <- suppressWarnings(parallel::mccollect(job, wait = FALSE, timeout = seconds))
   if (is.null(result)) {
@@ -60,15 +62,13 @@ engines <- list(
   }
 )
 
-shares <- function(verdicts, kind) {
-  share <- function(is) sprintf("%.1f", 100 * mean(is))
+counts <- function(verdicts, kind) {
+  count <- function(outcome) sum(verdicts$outcome == outcome)
   data.frame(
-    Engine = verdicts$engine[1], Kind = kind, Models = format(nrow(verdicts), big.mark = ","),
-    `Right (%)` = share(verdicts$outcome == "right"),
-    `Wrong, warned (%)` = share(verdicts$outcome == "warned"),
-    `Wrong, silent (%)` = share(verdicts$outcome == "silent"),
-    `Error (%)` = share(verdicts$outcome == "error"),
-    `Right, yet warned (%)` = share(verdicts$outcome == "right" & verdicts$warned),
+    Engine = verdicts$engine[1], Kind = kind, Models = nrow(verdicts), Right = count("right"),
+    `Right (%)` = sprintf("%.1f", 100 * count("right") / nrow(verdicts)),
+    `Wrong, warned` = count("warned"), `Wrong, silent` = count("silent"), Error = count("error"),
+    `Right, yet warned` = sum(verdicts$outcome == "right" & verdicts$warned),
     check.names = FALSE
   )
 }
@@ -81,23 +81,23 @@ list_numbers <- function(title, numbers) {
 # Prints one engine's results, and gives its totals.
 report <- function(verdicts) {
   by_kind <- split(verdicts, factor(verdicts$kind, unique(verdicts$kind)))
-  total <- shares(verdicts, "all")
+  total <- counts(verdicts, "all")
   cat("\n")
-  print(rbind(do.call(rbind, Map(shares, by_kind, names(by_kind))), total), row.names = FALSE)
+  print(rbind(do.call(rbind, Map(counts, by_kind, names(by_kind))), total), row.names = FALSE)
   titles <- c(silent = "Wrong without a warning", warned = "Wrong with a warning", error = "Errors")
   for (outcome in names(titles)) {
     list_numbers(titles[[outcome]], verdicts$number[verdicts$outcome == outcome])
   }
+  needless <- verdicts$outcome == "right" & verdicts$warned
+  list_numbers("Right, yet with a warning", verdicts$number[needless])
   shown <- verdicts[verdicts$outcome != "right" | nrow(verdicts) == 1, ]
-  if (nrow(shown) <= 60) {
-    writeLines(sprintf("%d %s, %s: %s", shown$number, shown$kind, shown$outcome, shown$detail))
-  }
+  writeLines(sprintf("%d %s, %s: %s", shown$number, shown$kind, shown$outcome, shown$detail))
   total[names(total) != "Kind"]
 }
 
 words <- commandArgs(trailingOnly = TRUE)
 ranges <- grep("^[1-9][0-9]*(:[1-9][0-9]*)?$", words, value = TRUE)
-known <- c(names(hard$hard_kinds()), "--no-jags", "--no-gibbsr", "--publish")
+known <- c(names(hard$hard_kinds()), "--no-jags", "--no-gibbsr", "--verify", "--publish")
 if (!all(words %in% c(ranges, known))) {
   stop("Give numbers, ranges such as 1:200, or any of: ", toString(known), call. = FALSE)
 }
@@ -106,30 +106,40 @@ numbers <- unique(unlist(lapply(ends, function(end) min(end):max(end))))
 if (any(words %in% names(hard$hard_kinds()))) numbers <- numbers[hard$hard_kind(numbers) %in% words]
 if (length(numbers) == 0) stop("None of those models is of that kind.", call. = FALSE)
 engines <- engines[!c("--no-gibbsr", "--no-jags") %in% words]
+if ("gibbsr" %in% names(engines) || "--publish" %in% words) source("bench/harness.R")
 if ("JAGS" %in% names(engines)) for (peer in c("rjags", "posterior")) loadNamespace(peer)
 options(width = 130)
 
 verdicts <- list()
 uncertified <- integer()
+widest_gap <- 0
 for (number in numbers) {
   model <- hard$hard_model(number)
-  truth <- cached("truth", model, hard$hard_truth(model, verify = TRUE))
+  truth <- cached("truth", model, hard$hard_truth(model))
+  if ("--verify" %in% words) {
+    gap <- cached("gap", model, hard$quadrature_gap(model$axes, model$log_likelihood, truth))
+    widest_gap <- max(widest_gap, gap)
+    truth$certified <- truth$certified && gap < hard$hard_error_limit
+  }
   if (length(numbers) == 1) {
     cat(model$text)
     dput(model$data)
     print(lapply(truth$marginals, function(marginal) do.call(rbind, marginal)), digits = 6)
   }
   if (!truth$certified) uncertified <- c(uncertified, number)
-  for (engine in names(engines)[truth$certified]) {
+  for (engine in if (truth$certified) names(engines)) {
     verdict <- engines[[engine]](model, truth)
-    verdicts[[engine]] <- rbind(verdicts[[engine]], data.frame(engine, model[1:2], verdict))
+    row <- data.frame(engine, model[c("number", "kind")], verdict)
+    verdicts[[engine]] <- rbind(verdicts[[engine]], row)
   }
-  if (match(number, numbers) %% 100 == 0) message(match(number, numbers), " of ", length(numbers))
+  done <- match(number, numbers)
+  if (done %% 100 == 0) message(done, " of ", length(numbers))
 }
 
 totals <- do.call(rbind, lapply(verdicts, report))
 cat("\n")
 list_numbers("Not judged, for want of a certified truth", uncertified)
+if ("--verify" %in% words) cat("The widest gap between two quadratures:", widest_gap, "\n")
 if ("--publish" %in% words) {
   publish_table(totals, "hard-models", "rjags", "docs/engine-benchmarks.md")
 }

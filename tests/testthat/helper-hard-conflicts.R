@@ -2,7 +2,7 @@
 
 # The log likelihood of t errors, for each row of `errors`.
 student_fit <- function(errors, scale, df) {
-  -ncol(errors) * log(scale) - (df + 1) / 2 * rowSums(log1p((errors / scale)^2 / df))
+  -ncol(errors) * log(scale) - (df + 1) / 2 * row_totals(log1p((errors / scale)^2 / df))
 }
 
 # Data with t errors about the BUGS `centre`, which `errors(...)` takes from them in R.
@@ -88,7 +88,7 @@ hard_gamma_moments <- function() {
     shape <- (mu / s)^2
     ratio <- outer(1 / mu, y)
     # The density at the mean, and the fall from there, have no large terms that cancel.
-    length(y) * dgamma(1, shape, shape, log = TRUE) + shape * rowSums(log(ratio) - (ratio - 1))
+    length(y) * dgamma(1, shape, shape, log = TRUE) + shape * row_totals(log(ratio) - (ratio - 1))
   })
 }
 
@@ -138,7 +138,7 @@ hard_separation <- function() {
   axes <- list(a = prior("a", 1, line[1]), b = prior("b", 1 / unit, line[2] / unit))
   hard_parts(lines, list(x = x, y = y), axes, function(a, b) {
     odds <- a + outer(b, x)
-    drop(pmin(odds, 0) %*% y - pmax(odds, 0) %*% (size - y)) - size * rowSums(log1p(exp(-abs(odds))))
+    drop(pmin(odds, 0) %*% y - pmax(odds, 0) %*% (size - y)) - size * row_totals(log1p(exp(-abs(odds))))
   })
 }
 

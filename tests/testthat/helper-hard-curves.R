@@ -168,7 +168,7 @@ hard_changepoint <- function() {
     shapes <- shape + cbind(cumsum(y)[k], sum(y) - cumsum(y)[k])
     rates <- closed$before$rate + exposure * cbind(k, n - k)
     list(
-      log = rowSums(lgamma(shapes) - shapes * log(rates)),
+      log = row_totals(lgamma(shapes) - shapes * log(rates)),
       before = law_given("gamma", shapes[, 1], rates[, 1]),
       after = law_given("gamma", shapes[, 2], rates[, 2])
     )
@@ -183,7 +183,7 @@ without_gamma_factor <- function(name, prior, logs, precision) {
   bend <- prior$rate * exp(centre)
   total <- ncol(logs) * precision + bend
   shift <- (prior$shape - bend) / total
-  misfit <- precision * rowSums((logs - centre)^2) - total * shift^2 + log(total)
+  misfit <- precision * row_totals((logs - centre)^2) - total * shift^2 + log(total)
   law <- law_given("lnorm", centre + shift, 1 / sqrt(total))
   stats::setNames(list(prior$shape * centre - bend - misfit / 2, law), c("log", name))
 }
@@ -203,7 +203,9 @@ hard_stock <- function() {
   log_stock <- function(K, r) {
     p <- matrix(1, length(K), n)
     least <- if (fraction) 0.001 else 1 / K
-    for (t in 2:n) p[, t] <- pmax(p[, t - 1] * (1 + r * (1 - p[, t - 1])) - catch[t - 1] / K, least)
+    for (t in 2:n) {
+      p[, t] <- pmax.int(p[, t - 1] * (1 + r * (1 - p[, t - 1])) - catch[t - 1] / K, least)
+    }
     log(p * K)
   }
   course <- if (fraction) {

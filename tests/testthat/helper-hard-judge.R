@@ -7,7 +7,7 @@ hard_standard <- list(multiple = 4.5, slack = 0.003, least_ess = 400)
 
 # The effective size of `x`, which has its chains one after another, by the means of 80 batches.
 batch_ess <- function(x) {
-  means <- colMeans(matrix(x, ncol = 80))
+  means <- .colMeans(x, length(x) %/% 80, 80)
   if (stats::var(means) > 0) 80 * stats::var(x) / stats::var(means) else length(x)
 }
 

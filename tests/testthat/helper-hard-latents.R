@@ -11,7 +11,7 @@ effect_lines <- function(effect, centre, sd, index = "i") {
   suppressWarnings(bugs_line(spelling, effect, centre, sd, precision_of(sd), index))
 }
 
-log_sum_of <- function(a, b) pmax(a, b) + log1p(exp(-abs(a - b)))
+log_sum_of <- function(a, b) log1p(exp(-abs(a - b))) + pmax.int(a, b)
 
 hard_meta_analysis <- function() {
   unit <- any_unit()
@@ -103,7 +103,7 @@ poisson_lognormal <- function(count, m, s) {
     away <- width * 3 * sinh(t) * (1 + t^2 / 8)
     slope <- cosh(t) * (1 + t^2 / 8) + sinh(t) * t / 4
     fall <- count * s * away - rate * expm1(s * away) - away * (z + away / 2)
-    total <- total + slope * exp(pmin(fall, 50))
+    total <- total + slope * exp(pmin.int(fall, 50))
   }
   count * log_rate - rate - z^2 / 2 + log(width * total)
 }
@@ -145,7 +145,7 @@ hard_mixture <- function() {
   data <- c(list(y = y, tau = 1 / sds^2), if (!free) list(w = weight))
   hard_parts(lines, data, axes, function(..., w = weight) {
     part <- function(mean, sd, share) log(share / sd) - (outer(mean, y, `-`) / sd)^2 / 2
-    rowSums(log_sum_of(part(..1, sds[1], w), part(..2, sds[2], 1 - w)))
+    row_totals(log_sum_of(part(..1, sds[1], w), part(..2, sds[2], 1 - w)))
   })
 }
 
@@ -174,7 +174,7 @@ hard_inclusion <- function() {
   closed <- list(keep = list(text = bugs_line("keep ~ dbern(%s)", chance)))
   hard_parts(lines, list(x = x, y = y), axes, closed = closed, function(a, b) {
     off <- log(1 - chance) + a * sum(y) - length(y) * family[[3]](a)
-    on <- log(chance) + a * sum(y) + b * sum(x * y) - rowSums(family[[3]](a + outer(b, x)))
+    on <- log(chance) + a * sum(y) + b * sum(x * y) - row_totals(family[[3]](a + outer(b, x)))
     # Far out in the prior both underflow.
     off <- pmax(off, -1e300)
     list(log = log_sum_of(off, on), keep = law_given("binom", 1, plogis(on - off)))

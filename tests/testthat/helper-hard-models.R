@@ -26,17 +26,20 @@ hard_parts <- function(lines, data, axes, log_likelihood, closed = list()) {
 for_each_datum <- function(...) c("for (i in 1:length(y)) {", paste0("  ", c(...)), "}")
 
 # `x` in each of `rows` rows.
-in_rows <- function(x, rows) matrix(x, rows, length(x), byrow = TRUE)
+in_rows <- function(x, rows) tcrossprod(rep(1, rows), x)
+
+# rowSums() is slow, for it adds in extended precision.
+row_totals <- function(x) drop(x %*% rep(1, ncol(x)))
 
 # Integrates the coefficient out of y ~ normal(coefficient * shape, sd), given its normal `prior`.
 # `y`, `shape` and `sd` are matrices with a row for each point. `sd` may have one value a row.
 without_coefficient <- function(name, prior, y, shape, sd, value = identity) {
-  log_sds <- if (is.matrix(sd)) rowSums(log(sd)) else ncol(y) * log(sd)
+  log_sds <- if (is.matrix(sd)) row_totals(log(sd)) else ncol(y) * log(sd)
   y <- y / sd
   shape <- shape / sd
-  precision <- rowSums(shape * shape) + 1 / prior$sd^2
-  mean <- (rowSums(shape * y) + prior$mean / prior$sd^2) / precision
-  misfit <- rowSums((y - mean * shape)^2) + ((mean - prior$mean) / prior$sd)^2
+  precision <- row_totals(shape * shape) + 1 / prior$sd^2
+  mean <- (row_totals(shape * y) + prior$mean / prior$sd^2) / precision
+  misfit <- row_totals((y - mean * shape)^2) + ((mean - prior$mean) / prior$sd)^2
   law <- law_given("norm", mean, 1 / sqrt(precision), value = value)
   stats::setNames(list(-log_sds - (log(precision) + misfit) / 2, law), c("log", name))
 }
@@ -44,10 +47,7 @@ without_coefficient <- function(name, prior, y, shape, sd, value = identity) {
 # A truth is certified if its error is under this.
 hard_error_limit <- 1e-3
 
-# With `verify`, the error is at least the gap from a second quadrature.
-hard_truth <- function(model, verify = FALSE) {
+hard_truth <- function(model) {
   truth <- quadrature(model$axes, model$log_likelihood)
-  if (verify) truth$gap <- quadrature_gap(model$axes, model$log_likelihood, truth)
-  truth$error <- max(truth$error, truth$gap)
   c(truth, certified = truth$error < hard_error_limit)
 }

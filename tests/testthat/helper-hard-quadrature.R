@@ -32,8 +32,9 @@ apply_law <- function(prefix, law, x) {
 # `log` and the laws of the unknowns that it integrated out.
 density_on_axes <- function(axes, log_likelihood) {
   function(points) {
-    values <- lapply(seq_along(axes), function(j) axes[[j]]$value(points[, j]))
-    found <- do.call(log_likelihood, stats::setNames(values, names(axes)))
+    values <- axes
+    for (j in seq_along(axes)) values[[j]] <- axes[[j]]$value(points[, j])
+    found <- do.call(log_likelihood, values)
     if (!is.list(found)) found <- list(log = found)
     for (j in seq_along(axes)) found$log <- found$log + axes[[j]]$log_prior(points[, j])
     if (!isTRUE(all(found$log < Inf))) stop("The log density is NaN or infinite at some point.")
@@ -45,21 +46,25 @@ density_on_axes <- function(axes, log_likelihood) {
 # them, and some others, climb by compass search.
 climb_hills <- function(density, axes, scatter = 600 * length(axes), climbers = 30, steps = 50) {
   dimensions <- length(axes)
-  lower <- vapply(axes, `[[`, 0, "lower")
-  upper <- vapply(axes, `[[`, 0, "upper")
+  lower <- unname(vapply(axes, `[[`, 0, "lower"))
+  upper <- unname(vapply(axes, `[[`, 0, "upper"))
+  margin <- 1e-12 * (upper - lower)
   confine <- function(points) {
-    margin <- 1e-12 * (upper - lower)
-    t(pmin(pmax(t(points), lower + margin), upper - margin))
+    axis <- col(points)
+    points[] <- pmin.int(pmax.int(points, (lower + margin)[axis]), (upper - margin)[axis])
+    points
   }
-  hints <- confine(as.matrix(expand.grid(lapply(axes, `[[`, "hints"))))
+  hints <- confine(unname(as.matrix(expand.grid(lapply(axes, `[[`, "hints")))))
   reach <- t((upper - lower) * matrix(10^(-9 * runif(scatter * dimensions)^2), dimensions)) / 3
   points <- confine(hints[sample.int(nrow(hints), scatter, TRUE), ] + reach * rnorm(length(reach)))
   chosen <- c(order(-density(points)$log)[seq_len(climbers / 2)], seq_len(climbers / 2))
   points <- rbind(hints, points[chosen, , drop = FALSE])
   step <- rbind(outer(rep(1e-4, nrow(hints)), upper - lower), reach[chosen, , drop = FALSE])
   height <- density(points)$log
+  tops <- NULL
   for (turn in seq_len(steps)) {
     before <- points
+    arrived <- TRUE
     for (j in seq_len(dimensions + (dimensions > 1))) {
       # The last move repeats the sum of the others, which speeds the way up a ridge.
       move <- if (j > dimensions) 2 * (points - before) else step * (col(step) == j)
@@ -67,12 +72,19 @@ climb_hills <- function(density, axes, scatter = 600 * length(axes), climbers = 
       heights <- matrix(density(tried)$log, ncol = 2)
       best <- seq_along(height) + length(height) * (heights[, 2] > heights[, 1])
       better <- heights[best] > height
+      arrived <- arrived & !better & heights[, 1] + heights[, 2] > 2 * height - 1
       points[better, ] <- tried[best[better], ]
       height[better] <- heights[best[better]]
-      if (j <= dimensions) step[, j] <- step[, j] * ifelse(better, 2, 0.35)
+      if (j <= dimensions) step[, j] <- step[, j] * c(0.35, 2)[better + 1]
     }
+    # A climber rests once the ground falls gently on every side.
+    tops <- rbind(tops, points[arrived, , drop = FALSE])
+    points <- points[!arrived, , drop = FALSE]
+    step <- step[!arrived, , drop = FALSE]
+    height <- height[!arrived]
+    if (all(arrived)) break
   }
-  unname(points)
+  unname(rbind(tops, points))
 }
 
 # The distribution function of the `j`th axis, from the series of each leaf.
@@ -95,7 +107,8 @@ axis_cdf <- function(tree, state, j) {
 weighted_nodes <- function(tree, state, size = 4000) {
   kept <- state$unit > 1e-14
   ids <- state$leaves[kept]
-  logs <- unlist(tree$logs[ids]) - rep((tree$scale - tree$volume)[ids], each = nrow(tree$rule$index))
+  tops <- (tree$scale - tree$volume)[ids]
+  logs <- unlist(tree$logs[ids]) - rep(tops, each = nrow(tree$rule$index))
   mass <- cumsum(exp(logs) * outer(tree$rule$weights, state$unit[kept]))
   box_nodes(tree, ids)[1 + findInterval(stats::ppoints(size) * max(mass), mass), , drop = FALSE]
 }
