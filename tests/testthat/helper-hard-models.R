@@ -9,7 +9,10 @@ hard_kind <- function(number) names(hard_kinds())[(number - 1) %% length(hard_ki
 # say the same to quadrature().
 hard_model <- function(number) {
   kind <- hard_kind(number)
-  c(list(number = number, kind = kind), withr::with_seed(number, hard_kinds()[[kind]]()))
+  withr::local_seed(
+    number, .rng_kind = "default", .rng_normal_kind = "default", .rng_sample_kind = "default"
+  )
+  c(list(number = number, kind = kind), hard_kinds()[[kind]]())
 }
 
 # `axes` and `closed` are named lists of priors: of the unknowns that are left to quadrature, and of

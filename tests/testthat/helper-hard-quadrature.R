@@ -42,51 +42,6 @@ density_on_axes <- function(axes, log_likelihood) {
   }
 }
 
-# The tops of many hills. Points are scattered at every distance from the hints, and the best of
-# them, and some others, climb by compass search.
-climb_hills <- function(density, axes, scatter = 600 * length(axes), climbers = 30, steps = 50) {
-  dimensions <- length(axes)
-  lower <- unname(vapply(axes, `[[`, 0, "lower"))
-  upper <- unname(vapply(axes, `[[`, 0, "upper"))
-  margin <- 1e-12 * (upper - lower)
-  confine <- function(points) {
-    axis <- col(points)
-    points[] <- pmin.int(pmax.int(points, (lower + margin)[axis]), (upper - margin)[axis])
-    points
-  }
-  hints <- confine(unname(as.matrix(expand.grid(lapply(axes, `[[`, "hints")))))
-  reach <- t((upper - lower) * matrix(10^(-9 * runif(scatter * dimensions)^2), dimensions)) / 3
-  points <- confine(hints[sample.int(nrow(hints), scatter, TRUE), ] + reach * rnorm(length(reach)))
-  chosen <- c(order(-density(points)$log)[seq_len(climbers / 2)], seq_len(climbers / 2))
-  points <- rbind(hints, points[chosen, , drop = FALSE])
-  step <- rbind(outer(rep(1e-4, nrow(hints)), upper - lower), reach[chosen, , drop = FALSE])
-  height <- density(points)$log
-  tops <- NULL
-  for (turn in seq_len(steps)) {
-    before <- points
-    arrived <- TRUE
-    for (j in seq_len(dimensions + (dimensions > 1))) {
-      # The last move repeats the sum of the others, which speeds the way up a ridge.
-      move <- if (j > dimensions) 2 * (points - before) else step * (col(step) == j)
-      tried <- confine(rbind(points + move, points - move))
-      heights <- matrix(density(tried)$log, ncol = 2)
-      best <- seq_along(height) + length(height) * (heights[, 2] > heights[, 1])
-      better <- heights[best] > height
-      arrived <- arrived & !better & heights[, 1] + heights[, 2] > 2 * height - 1
-      points[better, ] <- tried[best[better], ]
-      height[better] <- heights[best[better]]
-      if (j <= dimensions) step[, j] <- step[, j] * c(0.35, 2)[better + 1]
-    }
-    # A climber rests once the ground falls gently on every side.
-    tops <- rbind(tops, points[arrived, , drop = FALSE])
-    points <- points[!arrived, , drop = FALSE]
-    step <- step[!arrived, , drop = FALSE]
-    height <- height[!arrived]
-    if (all(arrived)) break
-  }
-  unname(rbind(tops, points))
-}
-
 # The distribution function of the `j`th axis, from the series of each leaf.
 axis_cdf <- function(tree, state, j) {
   kept <- state$unit > 1e-14
@@ -114,11 +69,14 @@ weighted_nodes <- function(tree, state, size = 4000) {
 }
 
 # For each unknown, P(x <= q) at points `q` near its `quadrature_levels`, or at those of `like`, an
-# earlier result. `error` bounds the error of each, and has the mass by open ends in it.
-quadrature <- function(axes, log_likelihood, like = NULL, tolerance = 5e-4, order = 7, seed = 1) {
+# earlier result. `error` bounds the error of each, and has the mass by open ends in it. `effort`
+# multiplies the search for modes.
+quadrature <- function(axes, log_likelihood, like = NULL, tolerance = 5e-4, order = 7, effort = 1,
+                       seed = 1) {
   withr::local_seed(seed)
   density <- density_on_axes(axes, log_likelihood)
-  tree <- new_box_tree(density, lapply(axes, `[[`, "breaks"), climb_hills(density, axes), order)
+  modes <- find_modes(density, axes, effort)
+  tree <- new_box_tree(density, lapply(axes, `[[`, "breaks"), modes, order)
   state <- refine_boxes(tree, tolerance)
   nodes <- weighted_nodes(tree, state)
   laws <- density(nodes)[-1]
@@ -165,13 +123,16 @@ quadrature <- function(axes, log_likelihood, like = NULL, tolerance = 5e-4, orde
 }
 
 # The largest difference from a second quadrature that shares no nodes with the first: it has
-# another rule, other boxes, a search of its own and a finer tolerance.
+# another rule, other boxes, a search ten times as wide and a finer tolerance.
 quadrature_gap <- function(axes, log_likelihood, first) {
   recut <- withr::with_seed(2, lapply(axes, function(axis) {
     if (!axis$whole) axis$breaks <- sort(c(axis$breaks, runif(4, axis$lower, axis$upper)))
     axis
   }))
-  second <- quadrature(recut, log_likelihood, first, tolerance = 2e-4, order = 8, seed = 2)
+  second <- quadrature(
+    recut, log_likelihood, first,
+    tolerance = 2e-4, order = 8, effort = 10, seed = 2
+  )
   chances <- function(result) unlist(lapply(result$marginals, `[[`, "p"))
   max(abs(chances(first) - chances(second)), abs(first$log_mass - second$log_mass))
 }
