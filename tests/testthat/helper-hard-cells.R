@@ -70,7 +70,8 @@ measure_boxes <- function(tree, ids) {
     errors <- roughness(values, rule)
     if (!is.null(tree$chances)) {
       parts <- matrix(tree$chances(found) * c(values), size)
-      rough <- array(roughness(parts, rule), c(length(batch), ncol(parts) / length(batch), ncol(nodes)))
+      rough <- roughness(parts, rule)
+      dim(rough) <- c(length(batch), ncol(parts) / length(batch), ncol(nodes))
       for (k in seq_len(dim(rough)[2])) errors <- pmax(errors, rough[, k, ])
       tree$parts[batch] <- asplit(matrix(rule$weights %*% parts, length(batch)), 1)
     }

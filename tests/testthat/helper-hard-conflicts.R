@@ -138,7 +138,8 @@ hard_separation <- function() {
   axes <- list(a = prior("a", 1, line[1]), b = prior("b", 1 / unit, line[2] / unit))
   hard_parts(lines, list(x = x, y = y), axes, function(a, b) {
     odds <- a + outer(b, x)
-    drop(pmin(odds, 0) %*% y - pmax(odds, 0) %*% (size - y)) - size * row_totals(log1p(exp(-abs(odds))))
+    drop(pmin(odds, 0) %*% y - pmax(odds, 0) %*% (size - y)) -
+      size * row_totals(log1p(exp(-abs(odds))))
   })
 }
 

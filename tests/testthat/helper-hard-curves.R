@@ -159,9 +159,12 @@ hard_changepoint <- function() {
   y <- rpois(n, rep(rates, diff(c(0, changes, n))))
   shape <- one_of(0.1, 0.5, 1, 2)
   rate <- shape * exposure / level / log_uniform(0.3, 100)
-  closed <- lapply(c(before = "before", after = "after"), gamma_prior, shape, rate, level / exposure)
+  sides <- c(before = "before", after = "after")
+  closed <- lapply(sides, gamma_prior, shape, rate, level / exposure)
   axis <- with_text(quadrature_axis(1, n, hints = changes, whole = TRUE), "k ~ dcat(chances[])")
-  mean <- one_of("ifelse(i <= k, before, after)", "(before * step(k - i) + after * step(i - k - 1))")
+  mean <- one_of(
+    "ifelse(i <= k, before, after)", "(before * step(k - i) + after * step(i - k - 1))"
+  )
   lines <- for_each_datum(bugs_line("y[i] ~ dpois(exposure * %s)", mean))
   data <- list(y = y, exposure = exposure, chances = rep(1 / (n - 1), n - 1))
   hard_parts(lines, data, list(k = axis), closed = closed, function(k) {

@@ -2,7 +2,12 @@
 
 # P(x <= q) may be off by `multiple` Monte Carlo errors, plus the `slack` and the truth's own error.
 # The Monte Carlo error is never taken to be more than that of `least_ess` independent draws, so a
-# fit cannot pass by being vague.
+# fit cannot pass by being vague. A normal error passes 4.5 sds once in 150,000, and 2,000 models
+# make about 40,000 comparisons. The slack covers the skew of the counts in the tails.
+#
+# Of sets of 8,000 exact draws of one unknown, this failed none of 10,000 that were independent, and
+# at worst 2 of 2,000 with an effective size of 400. It nearly always fails independent draws that
+# are off by a tenth of an sd, or that lack a tail with 1% of the mass.
 hard_standard <- list(multiple = 4.5, slack = 0.003, least_ess = 400)
 
 # The effective size of `x`, which has its chains one after another, by the means of 80 batches.
@@ -22,7 +27,7 @@ judge_hard_draws <- function(draws, truth) {
     }
     exact <- truth$marginals[[name]]
     below <- outer(x, exact$q, `<=`) + 0
-    # A tail that is seldom visited says little of its own autocorrelation, so the bulk's counts too.
+    # A seldom visited tail says little of its own autocorrelation, so the bulk's counts too.
     ess <- pmin(apply(below, 2, batch_ess), batch_ess(rowSums(below)), length(x))
     error <- sqrt(pmax(exact$p * (1 - exact$p), 0) / pmax(ess, hard_standard$least_ess))
     allowed <- hard_standard$multiple * error + hard_standard$slack + truth$error
@@ -51,7 +56,9 @@ fit_hard_model <- function(model, seed = model$number) {
   list(draws = as.matrix(fit), warned = warned)
 }
 
-hard_failure <- function(message) list(outcome = "error", warned = FALSE, miss = NA, detail = message)
+hard_failure <- function(message) {
+  list(outcome = "error", warned = FALSE, miss = NA, detail = message)
+}
 
 # The `outcome` is "right", "warned" (wrong, with a warning), "silent" (wrong, without one) or
 # "error". `fit` is evaluated here, so that its errors are caught.

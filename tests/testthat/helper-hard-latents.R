@@ -20,7 +20,8 @@ hard_meta_analysis <- function() {
   y <- recorded(rnorm(length(se), unit * rnorm(1), sqrt(se^2 + spread^2)), unit / 10)
   prior <- wide_normal_prior("m", unit, mean(y))
   lines <- for_each_datum(
-    effect_lines("theta[i]", "m", "s"), bugs_line("y[i] ~ dnorm(theta[i], %s)", precision_of("se[i]"))
+    effect_lines("theta[i]", "m", "s"),
+    bugs_line("y[i] ~ dnorm(theta[i], %s)", precision_of("se[i]"))
   )
   axes <- list(s = spread_prior("s", spread))
   hard_parts(lines, list(y = y, se = se), axes, closed = list(m = prior), function(s) {
@@ -118,8 +119,7 @@ hard_count_effects <- function() {
   axes <- list(m = normal_prior("m", 0, one_of(3, 10), level), s = spread_prior("s", spread))
   counts <- table(y)
   hard_parts(lines, list(y = y), axes, function(m, s) {
-    each <- Map(function(y, times) times * poisson_lognormal(y, m, s), as.double(names(counts)), counts)
-    Reduce(`+`, each)
+    Reduce(`+`, Map(`*`, counts, lapply(as.double(names(counts)), poisson_lognormal, m, s)))
   })
 }
 

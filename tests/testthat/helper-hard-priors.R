@@ -123,7 +123,8 @@ positive_prior <- function(name, truth) {
     log = log_uniform_prior(name, truth),
     gamma = gamma_prior(name, shape, shape / guess / log_uniform(1, 10), truth),
     uniform = with_text(
-      log_axis(identity, truth, log(wide), c(25, 0), c(TRUE, FALSE)), "%s ~ dunif(0, %s)", name, wide
+      log_axis(identity, truth, log(wide), c(25, 0), c(TRUE, FALSE)),
+      "%s ~ dunif(0, %s)", name, wide
     ),
     half = with_text(half(Inf), "%s ~ dnorm(0, %s) T(0, )", name, precision),
     cauchy = with_text(half(1), "%s ~ dt(0, %s, 1) T(0, )", name, precision)
@@ -150,4 +151,6 @@ spread_prior <- function(name, truth) {
   lognormal_prior(name, 0, one_of(0.01, 0.001), truth)
 }
 
-precision_of <- function(sd) bugs_line(one_of("1 / %1$s^2", "pow(%1$s, -2)", "1 / (%1$s * %1$s)"), sd)
+precision_of <- function(sd) {
+  bugs_line(one_of("1 / %1$s^2", "pow(%1$s, -2)", "1 / (%1$s * %1$s)"), sd)
+}

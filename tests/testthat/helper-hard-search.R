@@ -65,7 +65,8 @@ find_modes <- function(density, axes, effort) {
   hints <- confine(unname(as.matrix(expand.grid(lapply(axes, `[[`, "hints")))), ends)
   size <- 600 * length(axes) * effort
   reach <- t(widths * matrix(10^(-9 * runif(size * length(axes))^2), length(axes))) / 3
-  points <- confine(hints[sample.int(nrow(hints), size, TRUE), ] + reach * rnorm(length(reach)), ends)
+  points <- hints[sample.int(nrow(hints), size, TRUE), ] + reach * rnorm(length(reach))
+  points <- confine(points, ends)
   chosen <- c(order(-density(points)$log)[seq_len(15 * effort)], seq_len(15 * effort))
   step <- rbind(outer(rep(1e-4, nrow(hints)), widths), reach[chosen, , drop = FALSE])
   tops <- climb_hills(density, rbind(hints, points[chosen, , drop = FALSE]), step, ends)
