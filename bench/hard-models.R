@@ -1,7 +1,7 @@
 # Measures how often gibbs() and JAGS find the posterior of hard models, and whether they say so
 # when they do not.
 # Usage: Rscript bench/hard-models.R [number or first:last ...] [kind ...] [option ...]
-# The default is 1:2000. One number alone also prints its model. The options are:
+# The default is 1:2000. One number alone also prints its model and verifies its truth. Options:
 #   --no-jags    leaves JAGS out
 #   --no-gibbsr  leaves gibbsr out
 #   --verify     checks each truth against a second quadrature that shares no nodes with it
@@ -108,6 +108,7 @@ if (length(numbers) == 0) stop("None of those models is of that kind.", call. = 
 engines <- engines[!c("--no-gibbsr", "--no-jags") %in% words]
 if ("gibbsr" %in% names(engines) || "--publish" %in% words) source("bench/harness.R")
 if ("JAGS" %in% names(engines)) for (peer in c("rjags", "posterior")) loadNamespace(peer)
+verify <- "--verify" %in% words || length(numbers) == 1
 options(width = 130)
 
 verdicts <- list()
@@ -116,7 +117,7 @@ widest_gap <- 0
 for (number in numbers) {
   model <- hard$hard_model(number)
   truth <- cached("truth", model, hard$hard_truth(model))
-  if ("--verify" %in% words) {
+  if (verify) {
     gap <- cached("gap", model, hard$quadrature_gap(model$axes, model$log_likelihood, truth))
     widest_gap <- max(widest_gap, gap)
     truth$certified <- truth$certified && gap < hard$hard_error_limit
@@ -139,7 +140,7 @@ for (number in numbers) {
 totals <- do.call(rbind, lapply(verdicts, report))
 cat("\n")
 list_numbers("Not judged, for want of a certified truth", uncertified)
-if ("--verify" %in% words) cat("The widest gap between two quadratures:", widest_gap, "\n")
+if (verify) cat("The widest gap between two quadratures:", widest_gap, "\n")
 if ("--publish" %in% words) {
   publish_table(totals, "hard-models", "rjags", "docs/engine-benchmarks.md")
 }

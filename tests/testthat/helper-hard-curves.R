@@ -43,6 +43,13 @@ hard_hump <- function() {
   })
 }
 
+# Two rates that can trade places make a second mode, so each takes the other's hint.
+swappable <- function(...) {
+  axes <- list(...)
+  truths <- vapply(axes, function(axis) axis$hints[1], 0)
+  lapply(axes, function(axis) utils::modifyList(axis, list(hints = union(axis$hints, truths))))
+}
+
 # Absorption and elimination can swap their rates.
 hard_absorption <- function() {
   unit <- one_of(1, 1, 60, 3600, 1 / 24)
@@ -57,7 +64,7 @@ hard_absorption <- function() {
   prior <- one_of(guess, positive_prior)
   hard_curve(
     "ka / (ka - ke) * (exp(-ke * x[i]) - exp(-ka * x[i]))", x, shape(x, ka, ke), shape,
-    list(ka = prior("ka", ka), ke = prior("ke", ke)), log_uniform(0.02, 0.15)
+    swappable(ka = prior("ka", ka), ke = prior("ke", ke)), log_uniform(0.02, 0.15)
   )
 }
 
@@ -71,7 +78,8 @@ hard_two_decays <- function() {
   hard_curve(
     bugs_line("(%s * exp(-k1 * x[i]) + %s * exp(-k2 * x[i]))", share, 1 - share), x,
     shape(x, fast, slow), shape,
-    list(k1 = positive_prior("k1", fast), k2 = positive_prior("k2", slow)), log_uniform(0.01, 0.1)
+    swappable(k1 = positive_prior("k1", fast), k2 = positive_prior("k2", slow)),
+    log_uniform(0.01, 0.1)
   )
 }
 
