@@ -32,9 +32,9 @@
 #'   that warm-up places between yours and a wide Student t.
 #'
 #' The draws stay exact. A sweep costs tens to hundreds of evaluations, and the search up to 40,000
-#' for each variable. No search is sure to find a narrow mode in many variables, so give `inits` near
-#' any that you know of. A warning of class `gibbsr_not_converged` says when neither the ladder nor
-#' the jumps crossed, or when a mode with weight was hardly ever entered.
+#' for each variable. No search is sure to find a narrow mode in many variables, so give `inits`
+#' near any that you know of. A warning of class `gibbsr_not_converged` says when neither the ladder
+#' nor the jumps crossed, or when a mode with weight was hardly ever entered.
 #'
 #' These moves call `log_density` far from your `inits`, though never out of bounds. There, `NaN`,
 #' `NA` and `Inf` count as `-Inf`, since formulas often overflow; an error still ends the chain.

@@ -113,9 +113,9 @@ that warm-up places between yours and a wide Student t.
 }
 
 The draws stay exact. A sweep costs tens to hundreds of evaluations, and the search up to 40,000
-for each variable. No search is sure to find a narrow mode in many variables, so give \code{inits} near
-any that you know of. A warning of class \code{gibbsr_not_converged} says when neither the ladder nor
-the jumps crossed, or when a mode with weight was hardly ever entered.
+for each variable. No search is sure to find a narrow mode in many variables, so give \code{inits}
+near any that you know of. A warning of class \code{gibbsr_not_converged} says when neither the ladder
+nor the jumps crossed, or when a mode with weight was hardly ever entered.
 
 These moves call \code{log_density} far from your \code{inits}, though never out of bounds. There, \code{NaN},
 \code{NA} and \code{Inf} count as \code{-Inf}, since formulas often overflow; an error still ends the chain.

@@ -141,6 +141,7 @@ impl Ladder {
             return;
         }
         self.rejections = vec![0.0; self.rungs() - 1];
+        self.legs = vec![Leg::Unstarted; self.rungs()];
         self.reference_ratios.clear();
         (self.sweeps, self.round_trips) = (0.0, 0.0);
     }
@@ -160,7 +161,6 @@ impl Ladder {
         };
         let mut sources: Vec<usize> = betas.iter().map(nearest).collect();
         (sources[0], sources[rungs - 1]) = (0, top);
-        self.legs = vec![Leg::Unstarted; rungs];
         self.betas = betas;
         sources
     }
