@@ -26,11 +26,13 @@ fn unmet_condition(statement: Statement, at: usize, (least, most): (f64, f64)) -
         statement.values[at].number(),
         statement.parameters,
     );
+    // Cells that constrain one another were computed, so a one may be a rounding error too high.
+    let slack = if law.joint().is_some() { 1e-12 } else { 0.0 };
     Some(match law {
         _ if value.is_infinite() => "only finite values".into(),
         _ if law.is_discrete() && value.fract() != 0.0 => "only whole numbers".into(),
         _ if value < least => format!("no value below {} here", format_number(least)),
-        _ if value > most => format!("no value above {} here", format_number(most)),
+        _ if value > most + slack => format!("no value above {} here", format_number(most)),
         _ if (value == least || value == most) && is_on_open_edge(statement, at) => {
             "only values strictly inside its range".into()
         }

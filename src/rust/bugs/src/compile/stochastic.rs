@@ -3,6 +3,7 @@
 use super::define::Target;
 use super::function_table::{Function, function_of};
 use super::index::Located;
+use super::limits::{MAX_CELLS, past_limit};
 use super::resolve::{Kind, Node, Stochastic};
 use super::value::{Value, describe_shape, snapped};
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
@@ -78,7 +79,11 @@ impl Compiler<'_> {
             }
             self.check_parameter(law, position, node, value.items(), order.unwrap_or(1))?;
             if form == Form::Order {
-                order = Some(value.items()[0].number() as usize);
+                let own = value.items()[0].number() as usize;
+                if own.saturating_mul(own) > MAX_CELLS {
+                    return Err(past_limit(MAX_CELLS, "cells").at(node.span).into());
+                }
+                order = Some(own);
             }
             flat.extend_from_slice(value.items());
         }
