@@ -23,6 +23,7 @@ laws! {
     generalised_gamma,
     hypergeometric,
     interval,
+    inverse_gamma,
     log_normal,
     logistic,
     multinomial,
