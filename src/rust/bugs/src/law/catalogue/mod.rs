@@ -24,6 +24,7 @@ laws! {
     hypergeometric,
     interval,
     inverse_gamma,
+    lkj_correlation,
     log_normal,
     logistic,
     multinomial,
