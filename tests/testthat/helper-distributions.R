@@ -85,6 +85,12 @@ family_cases <- function() {
       power <- function(x) (rate * x)^b
       r_transformed(r_family("gamma", r), power, function(x) log(b / x) + log(power(x)))
     }, c(2.5, 3, 0.7), c(1, 0.1, 4)),
+    cases("dinvgamma", function(shape, scale) {
+      list(
+        density = function(x) dgamma(1 / x, shape, scale, log = TRUE) - 2 * log(x),
+        cdf = function(x, lower) pgamma(1 / x, shape, scale, lower.tail = !lower, log.p = TRUE)
+      )
+    }, c(0.7, 2), c(20, 3)),
     cases("dlnorm", function(mu, tau) r_family("lnorm", mu, tau^-0.5), c(1, 4)),
     cases("dlogis", function(mu, tau) r_family("logis", mu, 1 / tau), c(1, 4)),
     cases("dnchisqr", r_noncentral_chi_square, c(0.5, 2), c(4, 0), c(10, 3000)),

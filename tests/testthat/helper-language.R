@@ -23,7 +23,7 @@ language_values <- local({
   list(
     x = 0.7, y = 1.9, p = 0.35, a = 0.4, b = 2.5, c = 0.3, k = 5.5, m = 14, r = 2.5, s = 1.3,
     v = 1.7, mu = 0.3, tau = 2.2, lambda = 1.4, delta = 1.1, alpha = 6.5, psi = 1.8, df = 7,
-    n = 9, n1 = 6, n2 = 5, m1 = 4, size = 2, digits = 1, d = 3,
+    n = 9, n1 = 6, n2 = 5, m1 = 4, size = 2, digits = 1, d = 3, eta = 1.6,
     u = c(0.8, -1.2, 0.8), w = c(2, 0.5, -1), weights = c(1, 2.5, 4), cutpoints = c(-0.5, 0.4, 1.2),
     means = c(-1, 0.2, 1), precisions = c(1, 4, 0.5), shapes = c(2, 0.8, 3), scales = c(1, 2, 0.5),
     A = square, Omega = square, Sigma = square, R = square, B = matrix(c(1, -2, 0.5, 3, 4, -1), 3)

@@ -16,6 +16,7 @@ value_sets <- lapply(
 with_outcome <- function(row) {
   x <- switch(sub("\\(.*", "", row$usage),
     ddirch = c(0.2, 0.3, 0.5),
+    dlkj.corr = cov2cor(language_values$A),
     dmulti = c(0, 0, 2),
     dsample = c(1, 0, 1),
     switch(row$kind,
@@ -93,7 +94,7 @@ test_that("the d, p and q functions agree with the density, and with JAGS where 
     all <- paste0("c(", toString(calls), ")")
     ours <- value_in(gibbsr_draws, all, values)
     expect_equal(ours[1], in_r(row, values), label = calls[1])
-    if (!grepl("^d(bern|unif|scaled)", row$usage)) {
+    if (length(row$jags_forms) > 0 && !grepl("^d(bern|unif|scaled)", row$usage)) {
       expect_equal(ours, value_in(jags_draws, all, values), tolerance = 1e-6, label = all)
     }
   }
@@ -118,7 +119,8 @@ test_that("each distribution is simulated as JAGS simulates it, also when trunca
 
 test_that("a node sampled by its density has the distribution of one that is simulated", {
   for (row in language_table(laws)) {
-    if (grepl("^d(flat|sample)", row$usage)) next
+    # The constant diagonal of `dlkj.corr` has no Monte Carlo error; test-laws.R has its moments.
+    if (grepl("^d(flat|sample|lkj)", row$usage)) next
     text <- paste(node_for(row), "~", row$usage)
     # An observed child that says next to nothing keeps the node from being simulated.
     informed <- paste(text, "\n y ~ dnorm(sin(sum(out)), 1e-12)")

@@ -45,7 +45,7 @@ fn examples(family: Family) -> &'static [&'static [f64]] {
         "dbin" => &[&[0.2, 10.0], &[0.7, 5000.0]],
         "dchisqr" | "dexp" | "dpois" => &[&[0.6], &[40.0], &[3e6]],
         "ddexp" | "dlogis" | "dlnorm" | "dnorm" | "dunif" => &[&[-1.0, 4.0]],
-        "df" | "dgamma" | "dnchisqr" | "dpar" | "dscaled.gamma" | "dweib" => {
+        "df" | "dgamma" | "dinvgamma" | "dnchisqr" | "dpar" | "dscaled.gamma" | "dweib" => {
             &[&[0.7, 3.0], &[9.0, 0.5], &[60.0, 900.0]]
         }
         "dflat" => &[],
