@@ -13,7 +13,7 @@ reference:
   - title: Checking a sampler
     contents: [starts_with("check_"), expectations]
   - title: Running chains
-    contents: [run_arguments, resume, converged, last_fit, running_moments]
+    contents: [run_arguments, resume, converged, last_fit, running_moments, gibbsr_error]
   - title: Working with a fit
     contents:
       - ends_with(".gibbsr_fit")

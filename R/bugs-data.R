@@ -37,7 +37,9 @@ assemble_arrays <- function(parts) {
   })
 }
 
-model_names <- function(text) native(.Call(wrap__model_variable_names, list(text = text)))
+names_by_mention <- function(text) native(.Call(wrap__model_variable_names, list(text = text)))
+
+model_names <- function(text) sort_names(names_by_mention(text))
 
 bugs_data <- function(data, text, env = parent.frame()) {
   values <- data_values(data, text, env)
@@ -119,17 +121,25 @@ as_value_list <- function(x, argument, must) {
   x[!vapply(x, is.null, NA)]
 }
 
+values_kind <- function(argument) if (argument == "data") "invalid_data" else "inits"
+
 check_value_names <- function(values, argument) {
   names <- names(values) %||% character(length(values))
   unnamed <- which(is.na(names) | names == "")
   if (length(unnamed) > 0) {
     abort(
       "Element ", unnamed[1], " of `", argument, "` has no name. ",
-      "Name each as the model does: `list(y = y, n = 10)`."
+      "Name each as the model does: `list(y = y, n = 10)`.",
+      kind = values_kind(argument)
     )
   }
   twice <- anyDuplicated(names)
-  if (twice > 0) abort("`", argument, "` has two elements named `", names[twice], "`.")
+  if (twice > 0) {
+    abort(
+      "`", argument, "` has two elements named `", names[twice], "`.",
+      kind = values_kind(argument)
+    )
+  }
 }
 
 holds_numbers <- function(x) {
@@ -178,16 +188,17 @@ frame_as_array <- function(frame, name, argument) {
 
 abort_not_numbers <- function(x, name, argument) {
   subject <- c("`", name, "` in `", argument, "` must hold numbers, but ")
+  refuse <- function(...) abort(subject, ..., kind = values_kind(argument))
   if (!is.character(x)) {
-    abort(
-      subject, "is ", describe(x), ".",
+    refuse(
+      "is ", describe(x), ".",
       if (is.list(x)) " Make it a vector or an array, padded with NA if its parts differ in length."
     )
   }
   odd <- which(!is.na(x) & is.na(suppressWarnings(as.numeric(x))))[1]
-  if (is.na(odd)) abort(subject, "holds text. Convert it with `as.numeric()`.")
-  abort(
-    subject, "`", name, "[", odd, "]` is the text ", describe(x[[odd]]), ". ",
+  if (is.na(odd)) refuse("holds text. Convert it with `as.numeric()`.")
+  refuse(
+    "`", name, "[", odd, "]` is the text ", describe(x[[odd]]), ". ",
     "If these are groups, `factor()` numbers them."
   )
 }

@@ -72,10 +72,13 @@ read_text <- function(source, what) {
     relative <- !grepl("^([/\\\\~]|[A-Za-z]:)", source, useBytes = TRUE)
     abort(
       "The ", what, " file \"", source, "\" does not exist.",
-      if (relative) c(" The working directory is \"", getwd(), "\".")
+      if (relative) c(" The working directory is \"", getwd(), "\"."),
+      kind = "file"
     )
   }
-  if (dir.exists(source)) abort("\"", source, "\" is a folder, not a ", what, " file.")
+  if (dir.exists(source)) {
+    abort("\"", source, "\" is a folder, not a ", what, " file.", kind = "file")
+  }
   in_source(source, what, connection_text(file(source, raw = TRUE)))
 }
 
@@ -83,7 +86,10 @@ read_text <- function(source, what) {
 in_source <- function(source, what, code) {
   explain_trouble <- function(trouble) {
     name <- if (is.character(source)) c(" file \"", source, "\"") else " from its connection"
-    abort("Cannot read the ", what, name, ". ", conditionMessage(trouble))
+    abort(
+      "Cannot read the ", what, name, ". ", conditionMessage(trouble),
+      kind = own_field(trouble, "kind") %||% "file", span = own_field(trouble, "span")
+    )
   }
   result <- tryCatch(code, error = identity, warning = identity)
   if (inherits(result, "condition")) explain_trouble(result)

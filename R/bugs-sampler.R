@@ -45,7 +45,9 @@ inspect_model <- function(sampler, parts = names(model_parts)) {
   Map(function(assemble, part) assemble(part), model_parts[parts], found)
 }
 
-warn_each <- function(messages) for (message in messages) warn(message)
+warn_each <- function(warnings) {
+  for (each in warnings) warn(each$message, kind = each$kind, span = each$span)
+}
 
 # `data` must hold what the data block made and what follows the model in its file.
 with_data <- function(sampler, data) {

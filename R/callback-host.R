@@ -12,7 +12,10 @@ run_native.gibbsr_callback_sampler <- function(sampler, job) {
     outcome <- tryCatch(
       with_host(host, .Call(wrap__run_callbacks, sampler, host$native, job)),
       stackOverflowError = function(error) {
-        abort("Chain ", host$chain, " failed: ", conditionMessage(error), class = class(error)[1:2])
+        abort(
+          "Chain ", host$chain, " failed: ", conditionMessage(error),
+          class = class(error)[1:2], kind = "callback"
+        )
       }
     )
     park_generator(host)
@@ -84,7 +87,8 @@ with_host <- function(host, native_call) {
   }
   result <- withRestarts(run(), gibbsr_leave_callback = function() NULL)
   if (is.null(result)) {
-    abort(if (is.null(host$error)) "The run was interrupted." else conditionMessage(host$error))
+    if (is.null(host$error)) abort("The run was interrupted.", kind = "interrupted")
+    abort(conditionMessage(host$error), kind = "callback")
   }
   native(result)
 }

@@ -51,7 +51,8 @@ in_check <- function(where, code) {
     abort(
       "In ", where, ": ", conditionMessage(error),
       class = setdiff(oldClass(error), c("simpleError", "error", "condition")),
-      data = list(parent = error)
+      data = list(parent = error),
+      kind = own_field(error, "kind") %||% "callback", span = own_field(error, "span")
     )
   })
 }

@@ -15,7 +15,8 @@ as_checkpoint <- function(path) {
   if (file.exists(name)) {
     checkpoint$path <- normalizePath(name)
     journal <- .Call(wrap__read_journal, checkpoint$path)
-    if (!is.null(journal$gibbsr_failure)) refuse_checkpoint(checkpoint, journal$gibbsr_failure)
+    failure <- journal$gibbsr_failure
+    if (!is.null(failure)) refuse_checkpoint(checkpoint, failure$message)
     checkpoint$length <- journal$length
     checkpoint$records <- lapply(journal$records, unserialize)
     checkpoint$identity <- checkpoint$records[[1]]$identity
@@ -106,7 +107,7 @@ write_checkpoint <- function(work, before) {
     work$trail$ending <- "unwritable"
     work$trail$statement <- paste0(
       "The checkpoint file \"", checkpoint$name, "\" could not be written: ",
-      written$gibbsr_failure,
+      written$gibbsr_failure$message,
       ".\nOnce that is mended, the same call continues from the last checkpoint."
     )
   } else {

@@ -65,7 +65,10 @@ gibbs <- function(model, data = NULL, monitor = NULL, inits = NULL, draws = 2000
   if (is.null(seed)) run$seed <- inits$seed
   sampler <- bugs_sampler(text, data, monitor, inits$values, run$seed[1], disable, running)
   if (identical(sampler$monitor, character()) && length(running) == 0) {
-    abort("`monitor` is empty. Name what to keep, or leave it out for the top-level parameters.")
+    abort(
+      "`monitor` is empty. Name what to keep, or leave it out for the top-level parameters.",
+      kind = "monitor"
+    )
   }
   on.exit(release_model())
   facts <- inspect_model(sampler, c("warnings", "plan"))
@@ -94,7 +97,8 @@ warn_of_undefined <- function(fit) {
   if (length(undefined) > 0) {
     warn(
       "Some draws are NaN, in ", list_some(unique(unlist(undefined))), ". A function or a ",
-      "distribution is given a value outside its range there, such as a negative rate."
+      "distribution is given a value outside its range there, such as a negative rate.",
+      kind = "invalid_parameter"
     )
   }
   fit

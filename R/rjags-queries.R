@@ -59,10 +59,8 @@ coef.gibbsr_jags <- function(object, chain = 1, ...) {
 #' @export
 variable.names.gibbsr_jags <- function(object, ...) {
   # JAGS lists them in the order of their first mention.
-  code <- gsub("(?s)/\\*.*?\\*/|#[^\r\n]*", " ", object[["text"]], perl = TRUE)
-  words <- strsplit(code, "[^A-Za-z0-9._]+")[[1]]
   names <- names(model_fact(object, "variables"))
-  names[order(match(names, words))]
+  names[order(match(names, names_by_mention(object[["text"]])))]
 }
 
 #' @rdname jags.model

@@ -60,7 +60,8 @@ abort_failed_chains <- function(chains, fit, schedule) {
       c("\nThe draws of ", name_chains(kept), " are kept: `last_fit()` returns them.")
     },
     class = c("gibbsr_chain_failure", setdiff(oldClass(first$parent), common)),
-    data = list(fit = fit, failures = failures, parent = first$parent)
+    data = list(fit = fit, failures = failures, parent = first$parent),
+    kind = first$kind, span = first$span
   )
 }
 
@@ -78,7 +79,8 @@ keep_as_last_fit <- function(fit) assign("fit", fit, envir = rescued)
 #' returns those chains as a fit. After Ctrl-C it returns the fit as far as it got.
 #'
 #' The error has class `gibbsr_chain_failure`. Its `fit` is the same fit, and its `failures` lists
-#' each failed chain's `chain`, `iteration`, `message` and `draws`.
+#' each failed chain's `chain`, `iteration`, `message`, `draws`, and the `kind` and `span` that
+#' [gibbsr_error] describes.
 #'
 #' @return The `gibbsr_fit` of the session's latest run that was cut short, or `NULL`.
 #' @examples

@@ -26,7 +26,8 @@ extend_chain <- function(chain, leg) {
   if (!is.null(leg$failure)) {
     chain$failure <- list(
       chain = chain$number, iteration = if (isTRUE(leg$started)) leg$sweeps + 1 else NA,
-      started = !could_not_start(leg), message = leg$failure, parent = leg$parent
+      started = !could_not_start(leg), message = leg$failure$message, parent = leg$parent,
+      kind = leg$failure$kind, span = as_span(leg$failure$span)
     )
   }
   chain

@@ -152,7 +152,8 @@ await_forks <- function(forks) {
 without_draws <- function(chains) lapply(chains, `[[<-`, "pieces", NULL)
 
 lost_outcome <- function(reason, chains = 1) {
-  failure <- paste("Its worker process died or could not be reached.", reason)
+  message <- paste("Its worker process died or could not be reached.", reason)
+  failure <- list(message = message, kind = "lost_worker")
   list(chains = rep(list(list(failure = failure)), chains), ending = "finished")
 }
 

@@ -3,12 +3,12 @@
 use crate::guard::guard;
 use crate::values::Fields;
 use extendr_api::prelude::*;
-use mcmc::Failure;
 use mcmc::runner::journal;
+use mcmc::{ErrorKind, Failure};
 use std::path::Path;
 
 fn failure(error: journal::Error) -> Failure {
-    Failure::new(error.to_string())
+    Failure::new(ErrorKind::File, error.to_string())
 }
 
 /// Appends `record` at `length`, or starts the file afresh when that is 0. Gives the new length.

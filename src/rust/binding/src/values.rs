@@ -1,7 +1,7 @@
 //! Reads R's lists by name, and converts snapshots to and from them.
 
 use extendr_api::{Attributes, Conversions, List, Rinternals, Robj};
-use mcmc::{Failure, Snapshot};
+use mcmc::{ErrorKind, Failure, Snapshot};
 
 /// The elements of a named list. R has checked the user's input, so a misfit here means damage.
 pub struct Fields {
@@ -9,9 +9,10 @@ pub struct Fields {
 }
 
 fn misfit(name: &str, expected: &str) -> Failure {
-    Failure::new(format!(
-        "The stored `{name}` is not {expected}, so the object that holds it is damaged."
-    ))
+    Failure::new(
+        ErrorKind::DamagedState,
+        format!("The stored `{name}` is not {expected}, so the object that holds it is damaged."),
+    )
 }
 
 impl Fields {

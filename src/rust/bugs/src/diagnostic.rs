@@ -1,5 +1,8 @@
 //! Errors and warnings that point at the model's text.
 
+pub use mcmc::ErrorKind;
+use mcmc::{Failure, Location};
+
 /// A range of bytes in the model's text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Span {
@@ -15,24 +18,49 @@ impl Span {
             end: last.end,
         }
     }
+
+    fn location(self, text: &str) -> Location {
+        let place = |offset: u32| {
+            let head = &text[..boundary(text, offset)];
+            let before = head.rsplit('\n').next().unwrap_or("");
+            [head.matches('\n').count(), before.chars().count()].map(|count| count as u32 + 1)
+        };
+        Location {
+            first: place(self.start),
+            last: place(self.end.saturating_sub(1).max(self.start)),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
+    pub kind: ErrorKind,
     pub message: String,
     pub span: Option<Span>,
     /// Other places that bear on the problem, each with a sentence.
     pub related: Vec<(Span, String)>,
     pub help: Option<String>,
+    pub(crate) context: Context,
+}
+
+/// How far a message has been given the values that were involved.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Context {
+    Lacking,
+    /// It names the variable at its span, and no more.
+    NamesSubject,
+    Added,
 }
 
 impl Diagnostic {
-    pub fn new(message: impl Into<String>) -> Self {
+    pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         Self {
+            kind,
             message: message.into(),
             span: None,
             related: Vec::new(),
             help: None,
+            context: Context::Lacking,
         }
     }
 
@@ -61,6 +89,20 @@ impl Diagnostic {
         parts.extend(self.help.iter().map(|help| format!("Help: {help}")));
         parts.join("\n")
     }
+
+    /// As [`Diagnostic::render`], with its kind and its place.
+    pub fn shown_in(&self, text: &str) -> Failure {
+        Failure {
+            location: self.span.map(|span| span.location(text)),
+            ..Failure::new(self.kind, self.render(text))
+        }
+    }
+}
+
+/// The start of the character that holds this byte.
+fn boundary(text: &str, offset: u32) -> usize {
+    let mut offsets = (0..=text.len().min(offset as usize)).rev();
+    offsets.find(|&at| text.is_char_boundary(at)).unwrap_or(0)
 }
 
 /// How many characters of a long line are shown on each side of the place.
@@ -68,15 +110,11 @@ const CONTEXT: usize = 60;
 
 /// Shows the line of `text` that holds `span`, with carets beneath the span.
 fn excerpt(text: &str, span: Span) -> String {
-    let boundary = |offset: u32| {
-        let mut offsets = (0..=text.len().min(offset as usize)).rev();
-        offsets.find(|&at| text.is_char_boundary(at)).unwrap_or(0)
-    };
-    let (head, tail) = text.split_at(boundary(span.start));
+    let (head, tail) = text.split_at(boundary(text, span.start));
     let line = head.matches('\n').count() + 1;
     let before = head.rsplit('\n').next().unwrap_or("");
     let after = tail.split('\n').next().unwrap_or("").trim_end();
-    let marked = boundary(span.end).saturating_sub(head.len());
+    let marked = boundary(text, span.end).saturating_sub(head.len());
     let carets = after[..marked.min(after.len())].chars().count();
 
     let hidden = before.chars().count().saturating_sub(CONTEXT);

@@ -1,23 +1,9 @@
 //! What a sampler must be able to do for the runner to drive it.
 
-use crate::Snapshot;
+use crate::{Failure, Snapshot};
 
 /// The generator that each chain owns one stream of.
 pub type Generator = rand_pcg::Pcg64Mcg;
-
-/// An error that ends a chain, worded for the user.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Failure {
-    pub message: String,
-}
-
-impl Failure {
-    pub fn new(message: impl Into<String>) -> Self {
-        Self {
-            message: message.into(),
-        }
-    }
-}
 
 /// Where a sweep falls in its chain's life.
 #[derive(Clone, Copy, Debug)]

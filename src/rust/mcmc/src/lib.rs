@@ -3,11 +3,13 @@
 pub mod block;
 mod chain;
 pub mod diagnostics;
+mod failure;
 pub mod kernels;
 pub mod runner;
 mod snapshot;
 mod target;
 
-pub use chain::{Chain, Failure, Generator, Sweep};
+pub use chain::{Chain, Generator, Sweep};
+pub use failure::{ErrorKind, Failure, Location};
 pub use snapshot::Snapshot;
 pub use target::{Differentiable, Target};

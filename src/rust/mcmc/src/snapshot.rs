@@ -1,6 +1,6 @@
 //! A chain's state as plain data: named vectors of numbers, which R holds as a list.
 
-use crate::Failure;
+use crate::{ErrorKind, Failure};
 use std::collections::BTreeMap;
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,18 +15,26 @@ impl Snapshot {
 
     pub fn get(&self, name: &str) -> Result<&[f64], Failure> {
         let values = self.entries.get(name).map(Vec::as_slice);
-        values.ok_or_else(|| Failure::new(format!("The saved state lacks `{name}`.")))
+        values.ok_or_else(|| {
+            Failure::new(
+                ErrorKind::DamagedState,
+                format!("The saved state lacks `{name}`."),
+            )
+        })
     }
 
     /// Copies an entry that must be exactly as long as `into`.
     pub fn read(&self, name: &str, into: &mut [f64]) -> Result<(), Failure> {
         let values = self.get(name)?;
         if values.len() != into.len() {
-            return Err(Failure::new(format!(
-                "The saved `{name}` has {} values, where {} are needed.",
-                values.len(),
-                into.len()
-            )));
+            return Err(Failure::new(
+                ErrorKind::DamagedState,
+                format!(
+                    "The saved `{name}` has {} values, where {} are needed.",
+                    values.len(),
+                    into.len()
+                ),
+            ));
         }
         into.copy_from_slice(values);
         Ok(())

@@ -2,7 +2,7 @@
 
 use distributions::draw::truncated_standard_normal;
 use distributions::linalg::{cholesky, dot, inverse_from_cholesky};
-use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
+use mcmc::{Chain, ErrorKind, Failure, Generator, Snapshot, Sweep};
 
 pub struct MultivariateNormal<'a> {
     mean: &'a [f64],
@@ -30,7 +30,10 @@ impl<'a> MultivariateNormal<'a> {
         let size = mean.len();
         let mut factor = covariance.to_vec();
         if !cholesky(&mut factor, size) {
-            return Err(Failure::new("`sigma` must be positive definite."));
+            return Err(Failure::new(
+                ErrorKind::InvalidParameter,
+                "`sigma` must be positive definite.",
+            ));
         }
         let mut slopes = vec![0.0; size * size];
         inverse_from_cholesky(&factor, size, &mut slopes);

@@ -2,11 +2,16 @@
 
 use bugs::data::{Array, Data};
 use extendr_api::{Attributes, Conversions, List, Robj, Strings, list};
-use mcmc::Failure;
+use mcmc::{ErrorKind, Failure};
 
 /// Reads the arrays that R's `as_arrays()` makes.
 pub fn data_from_list(list: &Robj) -> Result<Data, Failure> {
-    let damaged = || Failure::new("The stored data are not arrays, so their object is damaged.");
+    let damaged = || {
+        Failure::new(
+            ErrorKind::DamagedState,
+            "The stored data are not arrays, so their object is damaged.",
+        )
+    };
     let values = list.as_list().ok_or_else(damaged)?;
     let names = list.names().into_iter().flatten();
     let entry = |(name, x): (&str, Robj)| Some((name.to_string(), array_from(&x)?));

@@ -6,7 +6,7 @@ use crate::run::abandonable;
 use crate::values::Fields;
 use bugs::data::Data;
 use bugs::{Model, Options, Rule, syntax};
-use mcmc::Failure;
+use mcmc::{ErrorKind, Failure};
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
@@ -78,9 +78,12 @@ fn rules(names: &[String]) -> Result<Vec<Rule>, Failure> {
     }
     let unknown = |name| {
         let known = Rule::ALL.map(|rule| rule.name()).join(", ");
-        Failure::new(format!(
-            "`disable` has \"{name}\", which is not a rule. It takes \"all\", or any of {known}."
-        ))
+        Failure::new(
+            ErrorKind::Input,
+            format!(
+                "`disable` has \"{name}\", which is not a rule. It takes \"all\", or any of {known}."
+            ),
+        )
     };
     let rule = |name: &String| Rule::from_name(name).ok_or_else(|| unknown(name.clone()));
     names.iter().map(rule).collect()

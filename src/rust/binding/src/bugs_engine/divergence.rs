@@ -4,7 +4,7 @@ use super::compiled::compile;
 use crate::guard::guard;
 use crate::values::Fields;
 use extendr_api::prelude::*;
-use mcmc::Failure;
+use mcmc::{ErrorKind, Failure};
 
 /// Draws by observations, from two chains of a sampler that monitors `.parameters`.
 #[extendr]
@@ -14,7 +14,10 @@ fn observed_divergence(sampler: Robj, request: Robj) -> Robj {
         let chains = [request.numbers("first")?, request.numbers("second")?];
         let (model, rows) = (&compiled.model, request.count("rows")?);
         if rows == 0 || chains.map(<[f64]>::len) != [rows * model.columns().len(); 2] {
-            return Err(Failure::new("The draws are not those of this model."));
+            return Err(Failure::new(
+                ErrorKind::Input,
+                "The draws are not those of this model.",
+            ));
         }
         Ok(model
             .divergences(chains, rows, request.number("key")?)

@@ -3,9 +3,9 @@
 use super::arrays::{data_to_list, extents, named_list};
 use super::chains::inits;
 use super::compiled::compile;
-use crate::guard::{guard, message};
+use crate::guard::{failure_to_list, guard};
 use crate::values::Fields;
-use bugs::{Model, Role, data::Data};
+use bugs::{Model, Role, data::Data, diagnostic::Diagnostic};
 use extendr_api::prelude::*;
 use mcmc::Failure;
 
@@ -26,7 +26,12 @@ fn inspect_model(sampler: Robj, request: Robj) -> Robj {
                 "data" => data_to_list(&model.data()),
                 "textbook" => model.is_textbook().into(),
                 "observed" => observed(model),
-                _ => return Err(Failure::new(format!("A model has no part `{part}`."))),
+                _ => {
+                    return Err(Failure::new(
+                        mcmc::ErrorKind::Internal,
+                        format!("A model has no part `{part}`."),
+                    ));
+                }
             });
         }
         Ok(List::from_values(parts).into())
@@ -40,8 +45,8 @@ fn warnings(model: &Model, text: &str, inits: &[Data]) -> Robj {
             warnings.push(warning);
         }
     }
-    let rendered = warnings.iter().map(|warning| warning.render(text));
-    Strings::from_values(rendered.map(|warning| message(&Failure::new(warning)))).into()
+    let shown = |warning: &Diagnostic| failure_to_list(&warning.shown_in(text));
+    List::from_values(warnings.iter().map(shown)).into()
 }
 
 fn plan(model: &Model) -> Robj {

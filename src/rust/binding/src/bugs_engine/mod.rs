@@ -13,7 +13,7 @@ use mcmc::Failure;
 
 /// Words a diagnostic that points into `text`.
 fn shown_in(text: &str) -> impl Fn(Diagnostic) -> Failure {
-    move |diagnostic| Failure::new(diagnostic.render(text))
+    move |diagnostic| diagnostic.shown_in(text)
 }
 
 extendr_module! {

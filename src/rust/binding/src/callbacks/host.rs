@@ -135,7 +135,7 @@ impl<'a> Host<'a> {
         );
         match self.ask(&self.explain, facts.into()) {
             Ok(message) => match message.as_str() {
-                Some(message) => Failure::new(message),
+                Some(message) => Failure::new(mcmc::ErrorKind::Callback, message),
                 None => self.leave(&self.shield),
             },
             Err(failure) => failure,
@@ -157,7 +157,7 @@ impl<'a> Host<'a> {
     fn leave(&self, shield: &Shield) -> Failure {
         shield.postpone_jump();
         (self.interrupt)();
-        Failure::new("The run was interrupted.")
+        Failure::new(mcmc::ErrorKind::Interrupted, "The run was interrupted.")
     }
 }
 

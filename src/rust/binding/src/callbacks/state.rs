@@ -48,7 +48,12 @@ pub struct State {
 
 impl State {
     pub fn new(sampler: &Fields, chain: usize) -> Result<Self, Failure> {
-        let damaged = || Failure::new("The stored starting values are damaged.");
+        let damaged = || {
+            Failure::new(
+                mcmc::ErrorKind::DamagedState,
+                "The stored starting values are damaged.",
+            )
+        };
         let (mut blocks, mut size) = (Vec::new(), 0);
         for template in sampler.items("template")? {
             let range = size..size + template.as_real_slice().ok_or_else(damaged)?.len();

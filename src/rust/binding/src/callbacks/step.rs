@@ -74,7 +74,10 @@ impl Kernel {
                     values,
                 })
             }
-            other => Err(Failure::new(format!("There is no kernel `{other}`."))),
+            other => Err(Failure::new(
+                mcmc::ErrorKind::DamagedState,
+                format!("There is no kernel `{other}`."),
+            )),
         }
     }
 }
@@ -247,7 +250,12 @@ impl Target for Callback<'_> {
 impl Proposal for Callback<'_> {
     /// A step proposes once, from the state's own values.
     fn propose(&mut self, _: &mut Generator, _: &[f64], to: &mut [f64]) -> Result<(), Failure> {
-        let missing = || Failure::new("The stored proposal is missing.");
+        let missing = || {
+            Failure::new(
+                mcmc::ErrorKind::DamagedState,
+                "The stored proposal is missing.",
+            )
+        };
         self.draw(self.proposal.ok_or_else(missing)?, to)
     }
 

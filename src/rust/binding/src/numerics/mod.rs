@@ -3,8 +3,8 @@
 use bugs::Family;
 use distributions::Tail;
 use extendr_api::prelude::*;
-use mcmc::Failure;
 use mcmc::runner::generator;
+use mcmc::{ErrorKind, Failure};
 
 use crate::guard::guard;
 use crate::values::Fields;
@@ -15,7 +15,7 @@ fn evaluate_family(request: Robj) -> Robj {
     guard(|| {
         let fields = Fields::new(&request)?;
         let family = Family::from_name(fields.text("family")?)
-            .ok_or_else(|| Failure::new("No such family."))?;
+            .ok_or_else(|| Failure::new(ErrorKind::UnknownName, "No such family."))?;
         let (what, p, upper) = (
             fields.text("what")?,
             fields.numbers("parameters")?,
@@ -33,7 +33,7 @@ fn evaluate_family(request: Robj) -> Robj {
             "quantile" => Ok(family.quantile(x, p, tail)),
             "draw" => Ok(family.draw(rng, p)),
             "draw_between" => Ok(family.draw_between(rng, x, upper, p)),
-            _ => Err(Failure::new("No such function.")),
+            _ => Err(Failure::new(ErrorKind::UnknownName, "No such function.")),
         });
         Ok(values.collect::<std::result::Result<Vec<_>, _>>()?.into())
     })

@@ -1,8 +1,8 @@
 //! Ctrl-C during work that comes before the chains.
 
 use super::session::interrupt_is_pending;
-use mcmc::Failure;
 use mcmc::runner::catch_panic;
+use mcmc::{ErrorKind, Failure};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
@@ -11,10 +11,12 @@ use std::time::Duration;
 const STACK_BYTES: usize = 16 << 20;
 const PATIENCE: Duration = Duration::from_millis(50);
 
-/// R's `native()` knows an interrupt by the first word of this failure.
 pub fn unless_interrupted(activity: &str) -> Result<(), Failure> {
     if interrupt_is_pending() {
-        return Err(Failure::new(format!("Interrupted while {activity}.")));
+        return Err(Failure::new(
+            ErrorKind::Interrupted,
+            format!("Interrupted while {activity}."),
+        ));
     }
     Ok(())
 }
@@ -26,8 +28,12 @@ pub fn abandonable<T: Send + 'static>(
 ) -> Result<T, Failure> {
     let (sender, receiver) = channel();
     let worker = thread::Builder::new().stack_size(STACK_BYTES);
-    let failed =
-        |cause: String| Failure::new(format!("The thread for {activity} failed: {cause}."));
+    let failed = |cause: String| {
+        Failure::new(
+            ErrorKind::Limit,
+            format!("The thread for {activity} failed: {cause}."),
+        )
+    };
     worker
         .spawn(move || _ = sender.send(catch_panic(|| Ok(work()))))
         .map_err(|error| failed(error.to_string()))?;

@@ -9,7 +9,7 @@ pub use interrupts::{abandonable, unless_interrupted};
 use crate::values::Fields;
 use extendr_api::{Conversions, Length, List, Robj, Strings, list};
 use mcmc::runner::{Outcome, Runner, Schedule, Task};
-use mcmc::{Chain, Failure, Generator};
+use mcmc::{Chain, ErrorKind, Failure, Generator};
 use std::cell::{Cell, OnceCell};
 use std::time::Instant;
 
@@ -132,10 +132,14 @@ impl Job {
     fn allocate(&self, stored: usize) -> Result<Vec<Robj>, Failure> {
         let allocate = self.fields.get("allocate").unwrap_or_default();
         let answer = session::call(&allocate, &[self.columns.clone(), (stored as f64).into()]);
-        let answer = answer.ok_or_else(|| Failure::new("R could not allocate the draws."))?;
+        let answer = answer
+            .ok_or_else(|| Failure::new(ErrorKind::Limit, "R could not allocate the draws."))?;
         match answer.as_list() {
             Some(matrices) => Ok(matrices.values().collect()),
-            None => Err(Failure::new(answer.as_str().unwrap_or_default())),
+            None => Err(Failure::new(
+                ErrorKind::Limit,
+                answer.as_str().unwrap_or_default(),
+            )),
         }
     }
 

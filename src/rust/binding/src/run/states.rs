@@ -1,10 +1,10 @@
 //! Chains' states and outcomes as R lists. Fits and checkpoints store the states in this form.
 
-use crate::guard::message;
+use crate::guard::failure_to_list;
 use crate::values::{Fields, snapshot_from_list, snapshot_to_list};
 use extendr_api::{Raw, Rinternals, Robj, list};
 use mcmc::runner::{ChainState, Moments, Outcome};
-use mcmc::{Failure, Generator};
+use mcmc::{ErrorKind, Failure, Generator};
 
 pub fn state_from_list(state: &Robj) -> Result<Option<ChainState>, Failure> {
     if state.is_null() {
@@ -12,7 +12,8 @@ pub fn state_from_list(state: &Robj) -> Result<Option<ChainState>, Failure> {
     }
     let state = Fields::new(state)?;
     let generator = state.bytes("generator")?.try_into();
-    let generator = generator.map_err(|_| Failure::new("The stored generator is damaged."))?;
+    let generator = generator
+        .map_err(|_| Failure::new(ErrorKind::DamagedState, "The stored generator is damaged."))?;
     let moments = match state.get("moments") {
         Some(moments) => moments_from_fields(&Fields::new(&moments)?)?,
         None => Moments::default(),
@@ -56,7 +57,7 @@ pub fn outcome_to_list(outcome: Outcome, draws: Robj) -> Robj {
         sweeps = outcome.sweeps as f64,
         state = or_null(outcome.state.map(state_to_list)),
         report = snapshot_to_list(&outcome.report),
-        failure = or_null(outcome.failure.as_ref().map(message)),
+        failure = or_null(outcome.failure.as_ref().map(failure_to_list)),
         started = outcome.started,
         retuned = outcome.retuned
     )

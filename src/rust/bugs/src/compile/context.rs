@@ -4,7 +4,7 @@ use super::Compiler;
 use super::resolve::{Access, Kind, Node};
 use super::value::whole_number;
 use crate::diagnostic::format_number;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Context, Diagnostic, Span};
 
 const MOST_DATA_SHOWN: usize = 4;
 
@@ -12,11 +12,21 @@ fn holds(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
 }
 
+impl Diagnostic {
+    /// Points at a node that the message calls what [`Compiler::describe`] does.
+    pub(super) fn about(mut self, node: &Node) -> Self {
+        if matches!(node.kind, Kind::Read(_)) {
+            self.context = Context::NamesSubject;
+        }
+        self.at(node.span)
+    }
+}
+
 impl Compiler<'_> {
     pub(super) fn in_context(&self, instance: u32, mut error: Diagnostic) -> Diagnostic {
         let (relation, counters) = (self.relation_of(instance), self.counters_of(instance));
         let span = *error.span.get_or_insert(relation.span);
-        if !holds(relation.span, span) || error.message.contains(" Here ") {
+        if !holds(relation.span, span) || error.context == Context::Added {
             return error;
         }
         let loops = relation.loops.iter().zip(counters);
@@ -48,7 +58,8 @@ impl Compiler<'_> {
                     let Some((cell, value)) = found else { continue };
                     let name = self.network.variables[access.variable].cell_name(cell);
                     let shown = format!("{name} = {}", format_number(value));
-                    if !error.message.contains(&format!("`{name}`")) && !values.contains(&shown) {
+                    let is_named = error.context == Context::NamesSubject && node.span == span;
+                    if !is_named && !values.contains(&shown) {
                         values.push(shown);
                     }
                 }
@@ -56,6 +67,7 @@ impl Compiler<'_> {
         }
         if !values.is_empty() {
             error.message += &format!(" Here {}.", values.join(", "));
+            error.context = Context::Added;
         }
         error
     }

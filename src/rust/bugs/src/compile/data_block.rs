@@ -4,7 +4,7 @@ use super::Compiled;
 use crate::algebra::Evaluator;
 use crate::algebra::stream;
 use crate::data::{Array, Data};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::network::Role;
 
 pub fn simulate(block: &Compiled, seed: u64) -> Result<Data, Diagnostic> {
@@ -14,8 +14,11 @@ pub fn simulate(block: &Compiled, seed: u64) -> Result<Data, Diagnostic> {
     for (position, statement) in network.factors.iter() {
         let refusal = |problem: &str| {
             let name = network.factor_name(position);
-            Diagnostic::new(format!("`{name}` in the data block {problem}."))
-                .at(network.factors.list[position].span)
+            Diagnostic::new(
+                ErrorKind::InvalidData,
+                format!("`{name}` in the data block {problem}."),
+            )
+            .at(network.factors.list[position].span)
         };
         let mut operands = statement.parents().chain(statement.values.iter().copied());
         if statement.is_observed() && operands.any(|operand| operand.node().is_some()) {

@@ -6,7 +6,7 @@ use super::resolve::{Definition, Kind, Node, Relation};
 use super::value::{describe_shape, same_shape, squeezed, without_ones};
 use super::{Compiler, Instance, NO_OWNER, Progress, advice};
 use crate::algebra::Scalar;
-use crate::diagnostic::{Diagnostic, Span, nearest};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span, nearest};
 use crate::law::{Form, Shape};
 use crate::network::Role;
 
@@ -55,9 +55,12 @@ impl Compiler<'_> {
                 return Err(located(self.unknown_variable(name)));
             }
             Progress::Fresh if self.declaring.len() == MAX_WAITING => {
-                return Err(located(Diagnostic::new(format!(
-                    "The size of `{name}` ends a chain of more than {MAX_WAITING} sizes that depend on one another."
-                ))));
+                return Err(located(Diagnostic::new(
+                    ErrorKind::Limit,
+                    format!(
+                        "The size of `{name}` ends a chain of more than {MAX_WAITING} sizes that depend on one another."
+                    ),
+                )));
             }
             Progress::Fresh => {}
         }
@@ -91,14 +94,15 @@ impl Compiler<'_> {
         let names: Vec<String> = circle
             .map(|&at| format!("`{}`", self.source.names[at]))
             .collect();
-        Diagnostic::new(format!("The model has a cycle: {}.", names.join(" needs ")))
+        Diagnostic::new(ErrorKind::Cycle, format!("The model has a cycle: {}.", names.join(" needs ")))
             .help("Relations are definitions, not assignments made in order, so no node may depend on itself. Nor may the loop ranges and indices that set its size.")
     }
 
     fn unknown_variable(&self, name: &str) -> Diagnostic {
-        let error = Diagnostic::new(format!(
-            "`{name}` is neither defined in the model nor given in the data."
-        ));
+        let error = Diagnostic::new(
+            ErrorKind::UnknownName,
+            format!("`{name}` is neither defined in the model nor given in the data."),
+        );
         let defined = self
             .source
             .names
@@ -135,12 +139,15 @@ impl Compiler<'_> {
         }
         dims.resize(dims.len().max(1), 1);
         match data {
-            Some(array) if !same_shape(&array.dims, &dims) => Err(Diagnostic::new(format!(
-                "`{}` is declared as {}, but in the data it is {}.",
-                source.names[variable],
-                describe_shape(&dims),
-                describe_shape(&array.dims)
-            ))
+            Some(array) if !same_shape(&array.dims, &dims) => Err(Diagnostic::new(
+                ErrorKind::Shape,
+                format!(
+                    "`{}` is declared as {}, but in the data it is {}.",
+                    source.names[variable],
+                    describe_shape(&dims),
+                    describe_shape(&array.dims)
+                ),
+            )
             .at(*span)),
             _ => Ok(Some(dims)),
         }
@@ -163,16 +170,19 @@ impl Compiler<'_> {
             let span = first.map(|&relation| self.source.relations[relation].target.span);
             return Err(Diagnostic {
                 span,
-                ..Diagnostic::new(message)
+                ..Diagnostic::new(ErrorKind::Limit, message)
             });
         }
         let cells: Vec<Scalar> = match self.tables[variable].data {
             Some(array) if array.values.len() != size => {
-                return Err(Diagnostic::new(format!(
-                    "`{name}` has {} values, but is {}.",
-                    array.values.len(),
-                    describe_shape(&dims)
-                )));
+                return Err(Diagnostic::new(
+                    ErrorKind::Shape,
+                    format!(
+                        "`{name}` has {} values, but is {}.",
+                        array.values.len(),
+                        describe_shape(&dims)
+                    ),
+                ));
             }
             Some(array) => array.values.iter().map(|&value| value.into()).collect(),
             None => vec![Scalar::NAN; size],
@@ -400,8 +410,11 @@ impl Compiler<'_> {
     ) -> Diagnostic {
         let name = self.network.variables[variable].cell_name(cell);
         let (first, second) = (self.relation_of(earlier), self.relation_of(later));
-        let error =
-            Diagnostic::new(format!("`{name}` is defined more than once.")).at(second.target.span);
+        let error = Diagnostic::new(
+            ErrorKind::Redefinition,
+            format!("`{name}` is defined more than once."),
+        )
+        .at(second.target.span);
         if !std::ptr::eq(first, second) {
             return error.also(first.target.span, "It is also defined here:");
         }

@@ -4,8 +4,8 @@ use super::resolve::{Definition, Relation};
 use super::value::{Value, describe_shape, same_shape};
 use super::{Attempt, Compiler, Halt, Progress};
 use crate::algebra::Scalar;
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::network::Role;
 
 const LONGEST_CYCLE_SHOWN: usize = 12;
@@ -103,7 +103,7 @@ impl<'a> Compiler<'a> {
             names.join(" needs "),
             names[0]
         );
-        let error = Diagnostic::new(message).at(self.relation_of(path[0]).span);
+        let error = Diagnostic::new(ErrorKind::Cycle, message).at(self.relation_of(path[0]).span);
         let is_observation = |&at: &u32| {
             let relation = self.relation_of(at);
             relation.definition.stochastic().is_some()
@@ -158,9 +158,10 @@ impl<'a> Compiler<'a> {
         }
         let name = &self.source.names[target.variable];
         let (left, right) = (describe_shape(&target.dims), describe_shape(dims));
-        let error = Diagnostic::new(format!(
-            "The left side, in `{name}`, is {left}, but the right side is {right}."
-        ));
+        let error = Diagnostic::new(
+            ErrorKind::Shape,
+            format!("The left side, in `{name}`, is {left}, but the right side is {right}."),
+        );
         Err(error.help("An index may be missing, or a loop.").into())
     }
 
@@ -179,7 +180,7 @@ impl<'a> Compiler<'a> {
                     variable.cell_name(cell),
                     format_number(cells[cell].number()),
                 );
-                return Err(Diagnostic::new(format!("`{name}` is defined with `<-`, but the data give it the value {given}."))
+                return Err(Diagnostic::new(ErrorKind::Redefinition, format!("`{name}` is defined with `<-`, but the data give it the value {given}."))
                     .help("Only a node defined with `~` can be observed. Leave it out of the data, or make it NA there.")
                     .into());
             }

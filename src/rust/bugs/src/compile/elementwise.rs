@@ -6,8 +6,8 @@ use super::resolve::Node;
 use super::value::{Value, same_shape};
 use super::{Attempt, Compiler};
 use crate::algebra::{Binary, Graph, Scalar, Sum, Unary};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::routines::OfFamily;
 
 fn truth(graph: &mut Graph, x: Scalar) -> Scalar {
@@ -135,10 +135,10 @@ fn undefined_at(operands: &[Scalar]) -> Diagnostic {
             .map_or("a random value".into(), format_number)
     };
     let shown: Vec<String> = operands.iter().map(show).collect();
-    Diagnostic::new(format!(
-        "This is undefined (NaN) at {}.",
-        shown.join(" and ")
-    ))
+    Diagnostic::new(
+        ErrorKind::InvalidParameter,
+        format!("This is undefined (NaN) at {}.", shown.join(" and ")),
+    )
 }
 
 impl Compiler<'_> {

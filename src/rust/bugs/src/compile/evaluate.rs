@@ -6,8 +6,8 @@ use super::resolve::{Kind, Node};
 use super::value::{Value, describe_shape, whole_number};
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::{Binary, LONGEST_INLINED, Scalar};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 
 impl Compiler<'_> {
     pub(super) fn evaluate(&mut self, node: &Node) -> Attempt<Value> {
@@ -166,10 +166,11 @@ impl Compiler<'_> {
         value: &Value,
     ) -> Halt {
         let (subject, shape) = (self.describe(node), describe_shape(value.dims()));
-        let error = Diagnostic::new(format!(
-            "{role} must be {wanted}, but {subject} is {shape}."
-        ))
-        .at(node.span);
+        let error = Diagnostic::new(
+            ErrorKind::Shape,
+            format!("{role} must be {wanted}, but {subject} is {shape}."),
+        )
+        .about(node);
         if wanted == "a single value" {
             error.help("An index may be missing.")
         } else {
@@ -199,17 +200,21 @@ impl Compiler<'_> {
         }
         let subject = self.describe(node);
         let error = match scalar.value() {
-            Some(value) => Diagnostic::new(format!(
-                "{role} must be a whole number{}, but {subject} is {}.",
-                if value.abs() < 2e9 { "" } else { " below 2^31" },
-                format_number(value)
-            )),
-            None => Diagnostic::new(format!(
-                "{role} must be fixed by the data, but {subject} is random or missing."
-            ))
+            Some(value) => Diagnostic::new(
+                ErrorKind::Index,
+                format!(
+                    "{role} must be a whole number{}, but {subject} is {}.",
+                    if value.abs() < 2e9 { "" } else { " below 2^31" },
+                    format_number(value)
+                ),
+            ),
+            None => Diagnostic::new(
+                ErrorKind::Index,
+                format!("{role} must be fixed by the data, but {subject} is random or missing."),
+            )
             .help("Use the largest possible range, and switch its terms on and off with `step()`."),
         };
-        Err(error.at(node.span).into())
+        Err(error.about(node).into())
     }
 
     /// Names an expression for a message: `site[3]`, with its backticks, or "it".

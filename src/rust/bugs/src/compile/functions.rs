@@ -8,16 +8,17 @@ use super::value::{Value, describe_shape, same_shape};
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::routines::{Interpolate, MatrixExp, Ordering};
 use crate::algebra::{Binary, Graph, Scalar, Sum, Unary};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::Law;
 use crate::network::{Statement, add_log_density};
 
 pub(super) fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
     let (a, b) = (describe_shape(a.dims()), describe_shape(b.dims()));
-    Diagnostic::new(format!(
-        "{what} do not fit together: one is {a} and the other is {b}."
-    ))
+    Diagnostic::new(
+        ErrorKind::Shape,
+        format!("{what} do not fit together: one is {a} and the other is {b}."),
+    )
     .into()
 }
 
@@ -197,7 +198,9 @@ impl Compiler<'_> {
             }
             _ if Scalar::values(arguments[1].items()).is_some_and(|knots| !knots.is_sorted()) => {
                 let message = "The points of `interp.lin` must be in increasing order.";
-                return Err(Diagnostic::new(message).at(nodes[1].span).into());
+                return Err(Diagnostic::new(ErrorKind::InvalidParameter, message)
+                    .at(nodes[1].span)
+                    .into());
             }
             _ => graph.call(Interpolate, &all())[0],
         };
@@ -208,7 +211,9 @@ impl Compiler<'_> {
         let (items, number) = (values.items(), self.fixed_number(place, "A rank's place")?);
         if number < 1 || number as usize > items.len() {
             let message = format!("There are {} values, but this is {number}.", items.len());
-            return Err(Diagnostic::new(message).at(place.span).into());
+            return Err(Diagnostic::new(ErrorKind::Index, message)
+                .at(place.span)
+                .into());
         }
         let (graph, at) = (&mut self.graph, number as usize - 1);
         if function == Function::Ranked {
@@ -257,7 +262,9 @@ impl Compiler<'_> {
             || (counts.len() != 1 && counts.len() != items.len())
         {
             let message = "`rep` needs one count, or one for each value, and none may be negative.";
-            return Err(Diagnostic::new(message).at(times.span).into());
+            return Err(Diagnostic::new(ErrorKind::InvalidParameter, message)
+                .at(times.span)
+                .into());
         }
         let total: usize = counts.iter().map(|&count| count as usize).sum();
         match counts[..] {
@@ -297,7 +304,9 @@ impl Compiler<'_> {
             let (count, state) = (row.len(), format_number(state.number()));
             let message =
                 format!("The states of `dmstate` run from 1 to {count}, but this is {state}.");
-            return Err(Diagnostic::new(message).at(nodes[0].span).into());
+            return Err(Diagnostic::new(ErrorKind::Index, message)
+                .at(nodes[0].span)
+                .into());
         }
         // Rounding leaves some impossible moves a hair below zero.
         self.elementwise(
@@ -366,10 +375,14 @@ impl Compiler<'_> {
             } else {
                 "singular or not finite"
             };
-            return Err(Diagnostic::new(format!(
-                "This needs a valid matrix, but {} is {problem}.",
-                self.describe(node)
-            ))
+            return Err(Diagnostic::new(
+                ErrorKind::SingularMatrix,
+                format!(
+                    "This needs a valid matrix, but {} is {problem}.",
+                    self.describe(node)
+                ),
+            )
+            .about(node)
             .into());
         }
         Ok(Value::shaped(matrix.dims().to_vec(), items))

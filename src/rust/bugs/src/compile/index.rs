@@ -6,8 +6,8 @@ use super::resolve::{Access, Kind, Node};
 use super::value::{Value, describe_shape, squeezed, whole_number, without_ones};
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::Scalar;
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 
 /// The indices that an access gives in one dimension, counting from one.
 pub(super) struct Axis {
@@ -127,12 +127,13 @@ impl Compiler<'_> {
         } else {
             format!("{rank} indices")
         };
-        Err(
-            Diagnostic::new(format!("`{name}` is {shape}, but is given {given}."))
-                .at(access.span)
-                .help("Give one index, or a blank, for each dimension.")
-                .into(),
+        Err(Diagnostic::new(
+            ErrorKind::Shape,
+            format!("`{name}` is {shape}, but is given {given}."),
         )
+        .at(access.span)
+        .help("Give one index, or a blank, for each dimension.")
+        .into())
     }
 
     /// `evaluated` is one dimension's index, which nested accesses must not evaluate twice at every level.
@@ -200,8 +201,11 @@ impl Compiler<'_> {
                 described if described == "it" => "the index".into(),
                 described => format!("the index {described}"),
             };
-            let error =
-                Diagnostic::new(format!("{}, but {subject} is {number}.", place())).at(node.span);
+            let error = Diagnostic::new(
+                ErrorKind::Index,
+                format!("{}, but {subject} is {number}.", place()),
+            )
+            .about(node);
             let help = match (number, self.tables[access.variable].data) {
                 (0, _)
                     if self
@@ -230,9 +234,10 @@ impl Compiler<'_> {
             return Err(error.help(help).into());
         }
         if facts.continuous {
-            let error = Diagnostic::new(format!(
-                "This index of `{name}` is continuous, but must be a whole number."
-            ));
+            let error = Diagnostic::new(
+                ErrorKind::Index,
+                format!("This index of `{name}` is continuous, but must be a whole number."),
+            );
             return Err(error
                 .at(node.span)
                 .help("Round it with `round()` or `trunc()`.")
@@ -242,10 +247,10 @@ impl Compiler<'_> {
         let strays = self.is_exact(index) && (facts.lower < 1.0 || facts.upper > extent as f64);
         if is_outside || strays {
             let [from, to] = [facts.lower, facts.upper].map(format_number);
-            let problem = Diagnostic::new(format!(
-                "{}, but this index runs from {from} to {to}.",
-                place()
-            ))
+            let problem = Diagnostic::new(
+                ErrorKind::Index,
+                format!("{}, but this index runs from {from} to {to}.", place()),
+            )
             .at(node.span);
             if is_outside {
                 return Err(problem.into());
@@ -339,9 +344,10 @@ impl Compiler<'_> {
             return self.read_cell(access, cell);
         }
         let name = self.network.variables[access.variable].cell_name(cell);
-        let warning = Diagnostic::new(format!(
-            "`{name}` has no value, and this random index may reach it."
-        ));
+        let warning = Diagnostic::new(
+            ErrorKind::Index,
+            format!("`{name}` has no value, and this random index may reach it."),
+        );
         self.warn(
             warning
                 .at(access.span)
@@ -373,14 +379,18 @@ impl Compiler<'_> {
         }
         let name = self.network.variables[access.variable].cell_name(cell);
         let error = match table.data {
-            Some(_) => Diagnostic::new(format!(
-                "`{name}` is NA in the data, and no relation defines it."
-            ))
+            Some(_) => Diagnostic::new(
+                ErrorKind::InvalidData,
+                format!("`{name}` is NA in the data, and no relation defines it."),
+            )
             .help(
                 "Drop that case, or give the missing value a distribution so that it is imputed.",
             ),
-            None => Diagnostic::new(format!("`{name}` is used, but no relation defines it."))
-                .help("Check the limits of the loops that define it."),
+            None => Diagnostic::new(
+                ErrorKind::Index,
+                format!("`{name}` is used, but no relation defines it."),
+            )
+            .help("Check the limits of the loops that define it."),
         };
         Err(error.at(access.span).into())
     }

@@ -1,7 +1,7 @@
 //! The limits on a model's size, which keep a slip from taking all the memory or time.
 
 use super::{Attempt, Compiler};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 
 /// The most cells that a model's variables may have in all, or one expression's value.
 pub const MAX_CELLS: usize = 200_000_000;
@@ -20,9 +20,10 @@ pub const MAX_WAITING: usize = 40;
 pub const MAX_DEPTH: usize = 2 * crate::text::MAX_NESTING;
 
 pub fn past_limit(limit: usize, what: &str) -> Diagnostic {
-    Diagnostic::new(format!(
-        "This takes the model past its limit of {limit} {what}."
-    ))
+    Diagnostic::new(
+        ErrorKind::Limit,
+        format!("This takes the model past its limit of {limit} {what}."),
+    )
 }
 
 impl Compiler<'_> {

@@ -5,7 +5,7 @@ use super::function_table::{Elementwise, Function, MULTIPLY};
 use super::resolve::{Definition, Kind, Loop, Node, Relation};
 use crate::algebra::Binary::Equal;
 use crate::data::Data;
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::{Diagnostic, ErrorKind, nearest};
 use crate::network::{Network, Role};
 use std::collections::BTreeSet;
 
@@ -25,9 +25,10 @@ pub fn unused_data(data: &Data, used: &BTreeSet<&str>, network: &Network) -> Vec
         let is_searched = warnings.len() + others.len() < 1000;
         match is_searched.then(|| nearest(name, unfed())).flatten() {
             Some(near) => warnings.push(
-                Diagnostic::new(format!(
-                    "`{name}` is in the data, but the model does not use it."
-                ))
+                Diagnostic::new(
+                    ErrorKind::UnusedData,
+                    format!("`{name}` is in the data, but the model does not use it."),
+                )
                 .help(format!(
                     "The model has `{near}`, with no data. Did you mean that?"
                 )),
@@ -45,9 +46,10 @@ pub fn unused_data(data: &Data, used: &BTreeSet<&str>, network: &Network) -> Vec
         others.push(format!("and {} more", count - MOST_NAMES_SHOWN));
     }
     let names = others.join(", ");
-    warnings.push(Diagnostic::new(format!(
-        "{names} {verb} in the data, but the model does not use {them}."
-    )));
+    warnings.push(Diagnostic::new(
+        ErrorKind::UnusedData,
+        format!("{names} {verb} in the data, but the model does not use {them}."),
+    ));
     warnings
 }
 
@@ -121,7 +123,7 @@ impl Compiler<'_> {
             _ => None,
         };
         Some(
-            Diagnostic::new(warning?)
+            Diagnostic::new(ErrorKind::Suspect, warning?)
                 .at(node.span)
                 .help("The precision is `1 / sd^2`, or `1 / variance`."),
         )
@@ -172,7 +174,11 @@ impl Compiler<'_> {
                 let message =
                     format!("`{name}` is a factor, so this computes with its codes 1, 2, ...");
                 let help = format!("{help} If the codes are meant, pass `as.integer({name})`.");
-                warnings.push(Diagnostic::new(message).at(node.span).help(help));
+                warnings.push(
+                    Diagnostic::new(ErrorKind::Suspect, message)
+                        .at(node.span)
+                        .help(help),
+                );
             }
         }
     }
@@ -199,9 +205,12 @@ impl Compiler<'_> {
             _ => return None,
         };
         Some(
-            Diagnostic::new(format!("The loop over `{counter}` {message}."))
-                .at(values.span)
-                .help(help),
+            Diagnostic::new(
+                ErrorKind::Suspect,
+                format!("The loop over `{counter}` {message}."),
+            )
+            .at(values.span)
+            .help(help),
         )
     }
 
@@ -235,7 +244,7 @@ impl Compiler<'_> {
             .target
             .span;
         is_cut_short.then(|| {
-            Diagnostic::new(message)
+            Diagnostic::new(ErrorKind::UnusedData, message)
                 .at(span)
                 .help("Check the limit of the loop.")
         })

@@ -141,7 +141,7 @@ pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Di
     let mut compiled = compile_block(&program.model, program, &data)?;
     warnings.extend(lints::unused_data(
         &data,
-        &variable_names(program),
+        &variable_names(program).into_iter().collect(),
         &compiled.network,
     ));
     compiled.warnings.extend(warnings);

@@ -2,8 +2,8 @@
 
 use super::{Attempt, Compiler};
 use crate::algebra::{Scalar, Sum};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::{Domain, Law, Support};
 use crate::network::{Statement, add_log_density};
 
@@ -88,7 +88,7 @@ impl Compiler<'_> {
                 "This value of `{name}` cannot come from `{}`: it {problem}.",
                 law.name()
             );
-            return Err(Diagnostic::new(message).into());
+            return Err(Diagnostic::new(ErrorKind::InvalidData, message).into());
         }
         self.check_against_known_parents(variable, cells[0], statement)
     }
@@ -96,10 +96,13 @@ impl Compiler<'_> {
     fn impossible(&self, variable: usize, cell: usize, law: Law, condition: &str) -> Diagnostic {
         let name = self.network.variables[variable].cell_name(cell);
         let value = format_number(self.network.cells[variable][cell].number());
-        Diagnostic::new(format!(
-            "`{name}` is {value}, but `{}` gives {condition}.",
-            law.name()
-        ))
+        Diagnostic::new(
+            ErrorKind::InvalidData,
+            format!(
+                "`{name}` is {value}, but `{}` gives {condition}.",
+                law.name()
+            ),
+        )
     }
 
     /// No sampler would look at such a factor, so nothing later would notice.
@@ -141,9 +144,12 @@ impl Compiler<'_> {
             return Ok(());
         };
         let (name, law) = (&self.source.names[variable], law.name());
-        let error = Diagnostic::new(format!(
-            "`{name}` is a factor, so `{law}` would see its codes 1, 2, ... and not its labels."
-        ));
+        let error = Diagnostic::new(
+            ErrorKind::InvalidData,
+            format!(
+                "`{name}` is a factor, so `{law}` would see its codes 1, 2, ... and not its labels."
+            ),
+        );
         Err(match &levels[..] {
             [_, second] => error.help(format!("For 0/1 data, pass `{name} == \"{second}\"`.")),
             _ => error.help(format!(

@@ -4,7 +4,7 @@ use super::advice;
 use super::function_table::{Elementwise, Function, LINKS, function_names, look_up};
 use super::limits::{MAX_INDICES, MAX_LOOP_DEPTH};
 use crate::algebra::Binary;
-use crate::diagnostic::{Diagnostic, Span, nearest};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span, nearest};
 use crate::law::{self, Law, catalogue};
 use crate::syntax::tree::{self, BoundsKind, Expr, ExprKind, Name, Operator, Statement};
 use rustc_hash::FxHashMap;
@@ -159,8 +159,11 @@ fn unknown<'a>(
     known: impl Iterator<Item = &'a str>,
     advice: Option<String>,
 ) -> Diagnostic {
-    let error =
-        Diagnostic::new(format!("There is no {kind} called `{}`.", name.text)).at(name.span);
+    let error = Diagnostic::new(
+        ErrorKind::UnknownName,
+        format!("There is no {kind} called `{}`.", name.text),
+    )
+    .at(name.span);
     let near = || nearest(&name.text, known).map(|near| format!("Did you mean `{near}`?"));
     Diagnostic {
         help: advice.or_else(near),
@@ -169,10 +172,10 @@ fn unknown<'a>(
 }
 
 fn wrong_count(name: &Name, wanted: &str, given: usize) -> Diagnostic {
-    Diagnostic::new(format!(
-        "`{}` takes {wanted}, but is given {given}.",
-        name.text
-    ))
+    Diagnostic::new(
+        ErrorKind::Syntax,
+        format!("`{}` takes {wanted}, but is given {given}.", name.text),
+    )
     .at(name.span)
 }
 
@@ -212,7 +215,7 @@ impl Resolver {
                 } => {
                     if self.open_loops.len() == MAX_LOOP_DEPTH {
                         let message = format!("Loops are nested more than {MAX_LOOP_DEPTH} deep.");
-                        return Err(Diagnostic::new(message).at(counter.span));
+                        return Err(Diagnostic::new(ErrorKind::Limit, message).at(counter.span));
                     }
                     let values = self.expression(values)?;
                     self.open_loops.push(self.out.loops.len());
@@ -241,7 +244,7 @@ impl Resolver {
                 "`{}` is a loop's counter, so it cannot be defined inside that loop.",
                 name.text
             );
-            return Err(Diagnostic::new(message).at(name.span));
+            return Err(Diagnostic::new(ErrorKind::Redefinition, message).at(name.span));
         }
         let target = self.access(&relation.target)?;
         let definition = match &relation.definition {
@@ -322,10 +325,11 @@ impl Resolver {
         let bounds = match bounds {
             Some(bounds) if bounds.lower.is_some() || bounds.upper.is_some() => {
                 if law.family().is_none() {
-                    return Err(
-                        Diagnostic::new(format!("`{}` cannot be bounded.", name.text))
-                            .at(bounds.span),
-                    );
+                    return Err(Diagnostic::new(
+                        ErrorKind::Unsupported,
+                        format!("`{}` cannot be bounded.", name.text),
+                    )
+                    .at(bounds.span));
                 }
                 Some((
                     bounds.kind,
@@ -349,7 +353,7 @@ impl Resolver {
     fn access(&mut self, reference: &tree::Reference) -> Outcome<Access> {
         if reference.indices.len() > MAX_INDICES {
             let message = format!("This is past the limit of {MAX_INDICES} indices.");
-            return Err(Diagnostic::new(message).at(reference.span));
+            return Err(Diagnostic::new(ErrorKind::Limit, message).at(reference.span));
         }
         let variable = *self
             .variables

@@ -8,7 +8,7 @@ use super::resolve::{Kind, Node, Stochastic};
 use super::value::{Value, describe_shape, snapped};
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::{Binary, Facts, Scalar};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::{Cell, Form, Law, Shape};
 use crate::network::{Latent, Role, Statement};
 use crate::syntax::tree::BoundsKind;
@@ -69,7 +69,7 @@ impl Compiler<'_> {
                     law.name()
                 );
                 self.warn(
-                    Diagnostic::new(message)
+                    Diagnostic::new(ErrorKind::Shape, message)
                         .at(node.span)
                         .help("An index may be missing."),
                 );
@@ -290,9 +290,10 @@ impl Compiler<'_> {
         }
         if missing < values.len() && joint.is_some() {
             let (name, law) = (&self.source.names[target.variable], law.name());
-            return Err(Diagnostic::new(format!(
-                "`{name}` is partly observed, which `{law}` does not allow."
-            ))
+            return Err(Diagnostic::new(
+                ErrorKind::Unsupported,
+                format!("`{name}` is partly observed, which `{law}` does not allow."),
+            )
             .into());
         }
         let (from, to) = law.support(&mut self.graph, statement.parameters);

@@ -3,8 +3,8 @@
 use super::resolve::Node;
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::{Evaluator, Scalar};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::{Family, Form, Law};
 use crate::network::{Latent, Statement};
 
@@ -27,7 +27,10 @@ impl Compiler<'_> {
             law.name(),
             law.parameter_names().join(", ")
         );
-        Diagnostic::new(message).at(node.span).help(help).into()
+        Diagnostic::new(ErrorKind::InvalidParameter, message)
+            .about(node)
+            .help(help)
+            .into()
     }
 
     pub(super) fn check_parameter(
@@ -134,9 +137,11 @@ impl Compiler<'_> {
                 law.name()
             );
             self.warn(
-                Diagnostic::new(message).at(node.span).help(
-                    "Define one from the other. As it is, the lower triangle stands for both.",
-                ),
+                Diagnostic::new(ErrorKind::InvalidParameter, message)
+                    .at(node.span)
+                    .help(
+                        "Define one from the other. As it is, the lower triangle stands for both.",
+                    ),
             );
         }
     }
@@ -203,7 +208,7 @@ impl Compiler<'_> {
                 "The bounds leave `{}` no values: from {lower} to {upper}.",
                 law.name()
             );
-            return Err(Diagnostic::new(message)
+            return Err(Diagnostic::new(ErrorKind::InvalidParameter, message)
                 .help("Write them as `T(lower, upper)`.")
                 .into());
         }

@@ -128,8 +128,12 @@ impl<'a> Columns<'a> {
     }
 
     fn add_reference(&mut self, request: &str) -> Result<(), Diagnostic> {
-        let refuse =
-            |why: String| Diagnostic::new(format!("`{request}` cannot be monitored: {why}."));
+        let refuse = |why: String| {
+            Diagnostic::new(
+                mcmc::ErrorKind::Monitor,
+                format!("`{request}` cannot be monitored: {why}."),
+            )
+        };
         let reference = parse_reference(request).map_err(|_| {
             refuse("it is not a name, or a name with indices such as `b[1:3]`".into())
         })?;

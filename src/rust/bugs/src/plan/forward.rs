@@ -30,7 +30,7 @@ pub fn simulate_uninformed(problem: &mut Problem) -> Result<Vec<bool>, Diagnosti
             .any(|bound| bound.number().is_infinite());
         if !statement.law.is_proper && is_open {
             let name = network.factor_name(position);
-            return Err(Diagnostic::new(format!("`{name}` has a flat prior and no data depend on it, so it has no posterior."))
+            return Err(Diagnostic::new(mcmc::ErrorKind::ImproperPosterior, format!("`{name}` has a flat prior and no data depend on it, so it has no posterior."))
                 .at(network.factors.list[position].span)
                 .help("Give it a proper prior, or check that the data that should inform it are supplied."));
         }

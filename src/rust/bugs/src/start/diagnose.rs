@@ -27,16 +27,20 @@ pub(super) fn impossible_start(
         )
     };
     match nearest.and_then(|candidate| first_impossible(model, candidate)) {
-        Some(fault) => Diagnostic::new(format!("{opening}: {}.", fault.cause))
-            .at(model.network.factors.list[fault.factor].span)
-            .help(if fault.has_infinite_parameter {
-                infinity_advice(&model.network)
-            } else {
-                help.into()
-            }),
-        None => Diagnostic::new(format!(
-            "{opening}: the posterior density is zero or undefined wherever it was tried."
-        ))
+        Some(fault) => Diagnostic::new(
+            mcmc::ErrorKind::ImpossibleStart,
+            format!("{opening}: {}.", fault.cause),
+        )
+        .at(model.network.factors.list[fault.factor].span)
+        .help(if fault.has_infinite_parameter {
+            infinity_advice(&model.network)
+        } else {
+            help.into()
+        }),
+        None => Diagnostic::new(
+            mcmc::ErrorKind::ImpossibleStart,
+            format!("{opening}: the posterior density is zero or undefined wherever it was tried."),
+        )
         .help(help),
     }
 }

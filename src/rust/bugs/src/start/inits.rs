@@ -19,7 +19,10 @@ pub fn unused_inits(model: &Model, inits: &Data) -> Vec<Diagnostic> {
     };
     let warning = |name: &String| Diagnostic {
         help: nearest(name, names()).map(|near| format!("Did you mean `{near}`?")),
-        ..Diagnostic::new(format!("`{name}` is in `inits`, but not in the model."))
+        ..Diagnostic::new(
+            mcmc::ErrorKind::Inits,
+            format!("`{name}` is in `inits`, but not in the model."),
+        )
     };
     let unused = inits
         .keys()
@@ -44,11 +47,14 @@ pub fn read_inits(model: &Model, inits: &Data) -> Result<Vec<f64>, Diagnostic> {
             .filter(|cell| !cell.1.is_nan())
         {
             let refuse = |why: &str| {
-                Diagnostic::new(format!(
-                    "`inits` gives `{}` the value {}, but {why}.",
-                    variable.cell_name(cell),
-                    format_number(value)
-                ))
+                Diagnostic::new(
+                    mcmc::ErrorKind::Inits,
+                    format!(
+                        "`inits` gives `{}` the value {}, but {why}.",
+                        variable.cell_name(cell),
+                        format_number(value)
+                    ),
+                )
             };
             let kind = match variable.roles[cell] {
                 Role::Unobserved => None,
@@ -105,9 +111,10 @@ fn check_shape(variable: &Variable, dims: &[usize]) -> Result<(), Diagnostic> {
             .join(" x ")
     };
     let (name, given, wanted) = (&variable.name, words(dims), words(&variable.dims));
-    Err(Diagnostic::new(format!(
-        "`inits` gives `{name}` the size {given}, but in the model its size is {wanted}."
-    )))
+    Err(Diagnostic::new(
+        mcmc::ErrorKind::Inits,
+        format!("`inits` gives `{name}` the size {given}, but in the model its size is {wanted}."),
+    ))
 }
 
 /// The cells of a simplex, a covariance or a multinomial constrain each other, so none may be left out.
@@ -119,11 +126,12 @@ fn check_whole_nodes(model: &Model, given: &[f64]) -> Result<(), Diagnostic> {
         let is_tied = matches!(factor.law.domain, Domain::Joint(_) | Domain::Composition);
         if is_tied && given[slot].is_nan() != given[slot - 1].is_nan() {
             let name = model.network.factor_name(latents[slot].factor as usize);
-            return Err(
-                Diagnostic::new(format!("`inits` gives only part of `{name}`."))
-                    .at(factor.span)
-                    .help("Give all of its cells, or none."),
-            );
+            return Err(Diagnostic::new(
+                mcmc::ErrorKind::Inits,
+                format!("`inits` gives only part of `{name}`."),
+            )
+            .at(factor.span)
+            .help("Give all of its cells, or none."));
         }
     }
     Ok(())

@@ -202,10 +202,13 @@ impl Chain for Sampler<'_> {
                 0.0,
             );
             let state = start::find(self.model, &values, rng).map_err(|cause| {
-                Failure::new(format!(
-                    "The saved state is impossible under this model. {}",
-                    cause.message
-                ))
+                Failure::new(
+                    mcmc::ErrorKind::DamagedState,
+                    format!(
+                        "The saved state is impossible under this model. {}",
+                        cause.message
+                    ),
+                )
             })?;
             *self = Self {
                 is_tuned: false,

@@ -157,7 +157,12 @@ impl<'a> Relaxed<'a> {
                     .iter()
                     .all(|&scale| scale == 0.0 || scale.is_normal())
             })
-            .ok_or_else(|| Failure::new("The saved `relaxed.scales` are damaged."))?;
+            .ok_or_else(|| {
+                Failure::new(
+                    mcmc::ErrorKind::DamagedState,
+                    "The saved `relaxed.scales` are damaged.",
+                )
+            })?;
         snapshot.read(
             "relaxed.acceptance",
             std::slice::from_mut(&mut relaxed.acceptance),

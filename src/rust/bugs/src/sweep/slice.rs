@@ -125,9 +125,10 @@ impl<'a> Lockstep<'a> {
             .iter()
             .all(|&number| (0.0..=WidthTuner::MAX_WIDTH).contains(&number))
         {
-            return Err(Failure::new(format!(
-                "The saved `{prefix}widths` are damaged."
-            )));
+            return Err(Failure::new(
+                mcmc::ErrorKind::DamagedState,
+                format!("The saved `{prefix}widths` are damaged."),
+            ));
         }
         for (tuner, &[width, count]) in self.tuners.iter_mut().zip(numbers.as_chunks().0) {
             *tuner = WidthTuner { width, count };

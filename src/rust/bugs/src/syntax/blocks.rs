@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::tree::{Declaration, Program, Statement};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span};
 use crate::text::lists_after_model;
 use crate::text::tokens::Kind;
 
@@ -36,7 +36,7 @@ impl Parser<'_> {
             }
         }
         if program.model.is_empty() {
-            return Err(Diagnostic::new("The model is empty.")
+            return Err(Diagnostic::new(ErrorKind::Syntax, "The model is empty.")
                 .at(start)
                 .help("A model looks like `model { y ~ dnorm(mu, 1)  mu ~ dnorm(0, 0.01) }`."));
         }
@@ -73,6 +73,7 @@ impl Parser<'_> {
             .any(|word| ahead.eat(word));
         if opens && declares && (ahead.kind == Kind::Name || ahead.is("<")) {
             return Err(Diagnostic::new(
+                ErrorKind::Unsupported,
                 "This looks like a Stan program, not a BUGS or JAGS model.",
             )
             .at(ahead.previous));
@@ -124,7 +125,7 @@ impl Parser<'_> {
             }
             ahead.advance();
         }
-        Diagnostic::new("This comes after the end of the model.")
+        Diagnostic::new(ErrorKind::Syntax, "This comes after the end of the model.")
             .at(self.tokens.span)
             .also(open, "The model starts here:")
             .also(close, "And this `}` ends it:")
@@ -166,7 +167,7 @@ impl Parser<'_> {
     }
 
     fn unclosed(&self, open: Span) -> Diagnostic {
-        let error = Diagnostic::new("This `{` has no matching `}`.").at(open);
+        let error = Diagnostic::new(ErrorKind::Syntax, "This `{` has no matching `}`.").at(open);
         let lines: Vec<&str> = self.tokens.text.split_inclusive('\n').collect();
         let ends: Vec<usize> = lines
             .iter()
@@ -197,10 +198,13 @@ impl Parser<'_> {
         let statement = if self.tokens.is_call("for") {
             self.nested(Self::for_loop)?
         } else if self.tokens.is_call("if") || self.tokens.is_call("while") {
-            return Err(Diagnostic::new(format!(
-                "The BUGS language has no `{}` statement.",
-                self.tokens.word()
-            ))
+            return Err(Diagnostic::new(
+                ErrorKind::Unsupported,
+                format!(
+                    "The BUGS language has no `{}` statement.",
+                    self.tokens.word()
+                ),
+            )
             .at(self.tokens.span)
             .help("Choose between values with `x <- ifelse(condition, a, b)`."));
         } else {

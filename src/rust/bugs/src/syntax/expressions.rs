@@ -2,7 +2,7 @@
 
 use super::tree::{Expr, ExprKind, Operator, Reference};
 use super::{MAX_OPERANDS, Parser};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::text::tokens::Kind;
 
 /// From the loosest to the tightest.
@@ -86,19 +86,22 @@ impl Parser<'_> {
             indices.iter_mut().flatten().for_each(shorten_range);
         }
         if self.tokens.is("[") {
-            return Err(
-                Diagnostic::new("A variable takes one pair of square brackets.")
-                    .at(self.tokens.span)
-                    .help(format!("Write `{}[i, j]`.", name.text)),
-            );
+            return Err(Diagnostic::new(
+                ErrorKind::Syntax,
+                "A variable takes one pair of square brackets.",
+            )
+            .at(self.tokens.span)
+            .help(format!("Write `{}[i, j]`.", name.text)));
         }
         if self.tokens.is("$") {
-            return Err(Diagnostic::new("The BUGS language has no `$`.")
-                .at(self.tokens.span)
-                .help(format!(
-                    "Pass `{}` as the data, and use its columns by their own names.",
-                    name.text
-                )));
+            return Err(
+                Diagnostic::new(ErrorKind::Unsupported, "The BUGS language has no `$`.")
+                    .at(self.tokens.span)
+                    .help(format!(
+                        "Pass `{}` as the data, and use its columns by their own names.",
+                        name.text
+                    )),
+            );
         }
         let span = name.span.to(self.tokens.previous);
         Ok(Reference {
@@ -166,18 +169,21 @@ impl Parser<'_> {
             }
             _ => return Ok(ExprKind::Binary(kind, Box::new(left), Box::new(right))),
         };
-        Err(Diagnostic::new("These operators cannot be chained.")
-            .at(self.tokens.span)
-            .help(help))
+        Err(
+            Diagnostic::new(ErrorKind::Syntax, "These operators cannot be chained.")
+                .at(self.tokens.span)
+                .help(help),
+        )
     }
 
     fn operand(&mut self) -> Result<Expr, Diagnostic> {
         let start = self.tokens.span;
         self.operands += 1;
         if self.operands > MAX_OPERANDS {
-            return Err(Diagnostic::new(format!(
-                "The model is past the limit of {MAX_OPERANDS} operands."
-            ))
+            return Err(Diagnostic::new(
+                ErrorKind::Limit,
+                format!("The model is past the limit of {MAX_OPERANDS} operands."),
+            )
             .at(start)
             .help("Write repeated relations as loops, and pass numbers as data."));
         }
@@ -217,7 +223,7 @@ impl Parser<'_> {
         self.tokens.advance();
         if matches!(self.tokens.kind, Kind::Name | Kind::Number(_)) && self.tokens.gap().is_empty()
         {
-            return Err(Diagnostic::new("This is neither a number nor a name.")
+            return Err(Diagnostic::new(ErrorKind::Syntax, "This is neither a number nor a name.")
                 .at(self.tokens.previous.to(self.tokens.span))
                 .help(
                     "A product needs `*`, as in `2 * x`. A number looks like `0.5` or `1.0E-6`.",
@@ -228,17 +234,22 @@ impl Parser<'_> {
 
     fn call(&mut self) -> Result<ExprKind, Diagnostic> {
         if self.tokens.is("if") {
-            return Err(Diagnostic::new("The BUGS language has no `if`.")
-                .at(self.tokens.span)
-                .help("Write `ifelse(condition, a, b)`."));
+            return Err(
+                Diagnostic::new(ErrorKind::Unsupported, "The BUGS language has no `if`.")
+                    .at(self.tokens.span)
+                    .help("Write `ifelse(condition, a, b)`."),
+            );
         }
         let function = self.name("a function")?;
         let arguments = self.arguments(|parser| {
             let argument = parser.expression()?;
             if parser.tokens.is("=") {
-                return Err(Diagnostic::new("A function's arguments have no names.")
-                    .at(parser.tokens.span)
-                    .help("Give them in order. To compare two values, write `==`."));
+                return Err(Diagnostic::new(
+                    ErrorKind::Syntax,
+                    "A function's arguments have no names.",
+                )
+                .at(parser.tokens.span)
+                .help("Give them in order. To compare two values, write `==`."));
             }
             Ok(argument)
         })?;
@@ -271,6 +282,8 @@ impl Parser<'_> {
                 "A product needs `*`, as in `2 * (a + b)`.",
             )
         };
-        Diagnostic::new(message).at(self.tokens.span).help(help)
+        Diagnostic::new(ErrorKind::Syntax, message)
+            .at(self.tokens.span)
+            .help(help)
     }
 }

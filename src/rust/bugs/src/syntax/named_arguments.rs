@@ -1,7 +1,7 @@
 //! Rewrites nimble's named arguments, such as `dnorm(0, sd = 2)`, in the order and scale of BUGS.
 
 use super::tree::{Expr, ExprKind, Name, Operator};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::Scale::{InverseMatrix, InverseSquare, Reciprocal, Same};
 use crate::law::{self, Parameter, Scale};
 
@@ -43,14 +43,16 @@ pub fn in_order(distribution: &Name, arguments: Vec<Argument>) -> Result<Vec<Exp
                 "`{}` has no argument named `{}`.",
                 distribution.text, name.text
             );
-            return Err(Diagnostic::new(message).at(name.span).help(help));
+            return Err(Diagnostic::new(ErrorKind::UnknownName, message)
+                .at(name.span)
+                .help(help));
         };
         if let Some((_, other, _)) = placed.iter().find(|(taken, ..)| *taken == position) {
             let message = format!(
                 "`{}` and `{}` give the same parameter.",
                 other.text, name.text
             );
-            return Err(Diagnostic::new(message).at(name.span));
+            return Err(Diagnostic::new(ErrorKind::Syntax, message).at(name.span));
         }
         placed.push((position, name, rescale(value, scale)));
     }
@@ -65,7 +67,7 @@ pub fn in_order(distribution: &Name, arguments: Vec<Argument>) -> Result<Vec<Exp
                 "`{}` needs `{missing}` as well as `{}`.",
                 distribution.text, name.text
             );
-            return Err(Diagnostic::new(message).at(distribution.span));
+            return Err(Diagnostic::new(ErrorKind::Syntax, message).at(distribution.span));
         }
         ordered.insert(position, value);
     }

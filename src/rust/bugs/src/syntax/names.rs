@@ -1,13 +1,15 @@
 //! The variables that a model's text mentions.
 
-use super::tree::{Definition, Expr, ExprKind, Program, Reference, Statement};
-use std::collections::BTreeSet;
+use super::tree::{Definition, Expr, ExprKind, Name, Program, Reference, Statement};
+use std::collections::BTreeMap;
 
 /// Every variable that the program declares, defines or uses. Loop counters are not variables.
-pub fn variable_names(program: &Program) -> BTreeSet<&str> {
+///
+/// They come in the order of their first mention.
+pub fn variable_names(program: &Program) -> Vec<&str> {
     let mut walk = Walk::default();
     for declaration in &program.declarations {
-        walk.names.insert(&declaration.name.text);
+        walk.mention(&declaration.name);
         declaration
             .dims
             .iter()
@@ -15,16 +17,24 @@ pub fn variable_names(program: &Program) -> BTreeSet<&str> {
     }
     walk.statements(&program.data_block);
     walk.statements(&program.model);
-    walk.names
+    let mut names: Vec<&str> = walk.names.keys().copied().collect();
+    names.sort_by_key(|name| walk.names[name]);
+    names
 }
 
 #[derive(Default)]
 struct Walk<'a> {
-    names: BTreeSet<&'a str>,
+    /// Where in the text each first stands.
+    names: BTreeMap<&'a str, u32>,
     counters: Vec<&'a str>,
 }
 
 impl<'a> Walk<'a> {
+    fn mention(&mut self, name: &'a Name) {
+        let first = self.names.entry(&name.text).or_insert(u32::MAX);
+        *first = name.span.start.min(*first);
+    }
+
     fn statements(&mut self, statements: &'a [Statement]) {
         for statement in statements {
             match statement {
@@ -65,7 +75,7 @@ impl<'a> Walk<'a> {
 
     fn reference(&mut self, reference: &'a Reference) {
         if !self.counters.contains(&reference.name.text.as_str()) {
-            self.names.insert(&reference.name.text);
+            self.mention(&reference.name);
         }
         reference
             .indices

@@ -3,7 +3,7 @@
 use super::Parser;
 use super::named_arguments::{Argument, in_order};
 use super::tree::{Bounds, BoundsKind, Definition, Expr, Name, Relation};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::text::tokens::{Kind, Tokens};
 
 /// The kind of bounds that start here: `T(`, WinBUGS's `I(` or OpenBUGS's `C(`.
@@ -22,11 +22,12 @@ impl Parser<'_> {
             return Err(self.not_a_relation());
         }
         if bounds_kind(&self.tokens).is_some() {
-            return Err(
-                Diagnostic::new("Bounds can only follow a distribution, and only once.")
-                    .at(start)
-                    .help("Write them as in `x ~ dnorm(0, 1) T(0, )`."),
-            );
+            return Err(Diagnostic::new(
+                ErrorKind::Syntax,
+                "Bounds can only follow a distribution, and only once.",
+            )
+            .at(start)
+            .help("Write them as in `x ~ dnorm(0, 1) T(0, )`."));
         }
         let link = if self.tokens.following().is("(") {
             Some(self.name("a link function")?)
@@ -51,10 +52,10 @@ impl Parser<'_> {
         };
         let definition = if self.tokens.eat("~") {
             if let Some(link) = link {
-                return Err(Diagnostic::new(format!(
-                    "`{}(...)` cannot stand on the left of `~`.",
-                    link.text
-                ))
+                return Err(Diagnostic::new(
+                    ErrorKind::Syntax,
+                    format!("`{}(...)` cannot stand on the left of `~`.", link.text),
+                )
                 .at(link.span)
                 .help(format!(
                     "An index needs square brackets: `{0}[...]`. For a link, write \
@@ -145,11 +146,12 @@ impl Parser<'_> {
             bounds = self.bounds()?;
         }
         if matches!(self.tokens.kind, Kind::Symbol("+" | "-" | "*" | "^")) {
-            return Err(
-                Diagnostic::new("A distribution cannot be part of a formula.")
-                    .at(self.tokens.span)
-                    .help("Give the random part a name with `~`, and use that name after `<-`."),
-            );
+            return Err(Diagnostic::new(
+                ErrorKind::Syntax,
+                "A distribution cannot be part of a formula.",
+            )
+            .at(self.tokens.span)
+            .help("Give the random part a name with `~`, and use that name after `<-`."));
         }
         Ok(Definition::Stochastic {
             distribution,

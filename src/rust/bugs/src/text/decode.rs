@@ -1,6 +1,6 @@
 //! Bytes in any common encoding to text with plain line ends.
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 
 /// How files begin that people mistake for text, with what each is and what to do.
 const OTHER_FORMATS: [(&[u8], &str, &str); 8] = [
@@ -40,7 +40,11 @@ const WINDOWS_1252: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}
 pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     let mut formats = OTHER_FORMATS.iter();
     if let Some((_, format, help)) = formats.find(|(start, ..)| bytes.starts_with(start)) {
-        return Err(Diagnostic::new(format!("The file is {format}, not plain text.")).help(*help));
+        return Err(Diagnostic::new(
+            ErrorKind::File,
+            format!("The file is {format}, not plain text."),
+        )
+        .help(*help));
     }
     let text = match bytes {
         [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => utf32(bytes, u32::from_le_bytes),
@@ -51,9 +55,11 @@ pub fn decode(bytes: &[u8]) -> Result<String, Diagnostic> {
     };
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\0');
     if text.contains('\0') {
-        return Err(
-            Diagnostic::new("The file holds binary data, not plain text.").help(SAVE_AS_TEXT),
-        );
+        return Err(Diagnostic::new(
+            ErrorKind::File,
+            "The file holds binary data, not plain text.",
+        )
+        .help(SAVE_AS_TEXT));
     }
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }

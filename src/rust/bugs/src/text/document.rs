@@ -4,7 +4,7 @@ use super::table::{starts_table, table};
 use super::tokens::{Flaw, Kind, Tokens};
 use super::values::{Entry, Reader, Value};
 use crate::data::{Array, Data};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Purpose {
@@ -115,7 +115,7 @@ fn sections(tokens: Tokens, allow_assignments: bool) -> Result<Vec<Section>, Dia
     }
     if allow_assignments && sections.is_empty() {
         return Err(match tokens.kind {
-            Kind::End => Diagnostic::new("It holds no values."),
+            Kind::End => Diagnostic::new(ErrorKind::InvalidData, "It holds no values."),
             _ => not_values(&tokens),
         });
     }
@@ -197,9 +197,11 @@ fn merge(sections: impl IntoIterator<Item = Section>) -> Result<Data, Diagnostic
     let mut data = Data::new();
     for Entry { name, value, span } in sections.into_iter().flat_map(|section| section.entries) {
         let Some(name) = name else {
-            return Err(Diagnostic::new("This value has no name.")
-                .at(span)
-                .help("Write `name = value`, and put several numbers in `c(...)`."));
+            return Err(
+                Diagnostic::new(ErrorKind::InvalidData, "This value has no name.")
+                    .at(span)
+                    .help("Write `name = value`, and put several numbers in `c(...)`."),
+            );
         };
         let array = match value {
             Value::Numbers(array) => array,
@@ -210,16 +212,20 @@ fn merge(sections: impl IntoIterator<Item = Section>) -> Result<Data, Diagnostic
             },
             Value::Text(_) => continue,
             Value::List(_) => {
-                return Err(Diagnostic::new(format!(
-                    "`{name}` is a list, where numbers are needed."
-                ))
+                return Err(Diagnostic::new(
+                    ErrorKind::InvalidData,
+                    format!("`{name}` is a list, where numbers are needed."),
+                )
                 .at(span));
             }
         };
         if data.insert(name.clone(), array).is_some() {
-            return Err(Diagnostic::new(format!("`{name}` is given twice."))
-                .at(span)
-                .help("Keep one of the two."));
+            return Err(Diagnostic::new(
+                ErrorKind::InvalidData,
+                format!("`{name}` is given twice."),
+            )
+            .at(span)
+            .help("Keep one of the two."));
         }
     }
     Ok(data)

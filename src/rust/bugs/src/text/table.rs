@@ -4,7 +4,7 @@ use super::MAX_EXPANDED_VALUES;
 use super::tokens::{Kind, Tokens};
 use super::values::{Entry, Value, number};
 use crate::data::Array;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span};
 use std::collections::BTreeMap;
 
 struct Heading {
@@ -45,10 +45,13 @@ pub fn table(tokens: &mut Tokens) -> Result<Vec<Entry>, Diagnostic> {
         return Err(tokens.unexpected("a number, `NA` or `END`"));
     }
     if cells.len() % width != 0 {
-        return Err(Diagnostic::new(format!(
-            "The table's {} values do not fill rows of {width} columns.",
-            cells.len()
-        ))
+        return Err(Diagnostic::new(
+            ErrorKind::InvalidData,
+            format!(
+                "The table's {} values do not fill rows of {width} columns.",
+                cells.len()
+            ),
+        )
         .at(ragged.unwrap_or(last))
         .also(start, "The table starts here:")
         .help("Write `NA` for each missing value."));
@@ -101,9 +104,12 @@ fn gather(
     for heading in headings {
         let twin = seen.insert(&heading.indices, heading.span);
         if twin.is_some() || heading.indices.len() != extents.len() {
-            return Err(Diagnostic::new(format!("Two headings of `{name}` clash."))
-                .at(heading.span)
-                .also(twin.unwrap_or(headings[0].span), "The other is here:"));
+            return Err(Diagnostic::new(
+                ErrorKind::InvalidData,
+                format!("Two headings of `{name}` clash."),
+            )
+            .at(heading.span)
+            .also(twin.unwrap_or(headings[0].span), "The other is here:"));
         }
         for (extent, index) in extents.iter_mut().zip(&heading.indices) {
             *extent = (index + 1).max(*extent);
@@ -113,7 +119,7 @@ fn gather(
         .iter()
         .fold(rows.max(1), |size, &extent| size.saturating_mul(extent));
     if size > room {
-        return Err(Diagnostic::new(format!(
+        return Err(Diagnostic::new(ErrorKind::Limit, format!(
             "The headings of `{name}` leave more empty cells than the limit of {MAX_EXPANDED_VALUES}."
         ))
         .at(headings[0].span));

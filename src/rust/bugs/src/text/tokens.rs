@@ -2,7 +2,7 @@
 
 use super::characters::{SOFT_HYPHEN, is_invisible, plain, plain_text};
 use super::{MAX_NAME_LENGTH, MAX_NESTING, MAX_TEXT_BYTES};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span};
 use std::borrow::Cow;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -56,7 +56,7 @@ impl<'a> Tokens<'a> {
         if text.len() > MAX_TEXT_BYTES {
             let size = text.len();
             let message = format!("The text has {size} bytes; the limit is {MAX_TEXT_BYTES}.");
-            return Err(Diagnostic::new(message));
+            return Err(Diagnostic::new(ErrorKind::Limit, message));
         }
         let (span, previous) = Default::default();
         Ok(Self {
@@ -160,21 +160,29 @@ impl<'a> Tokens<'a> {
         let found = match self.kind {
             Kind::Invalid(flaw) => return flaw.explain().at(self.span),
             Kind::End => {
-                return Diagnostic::new(format!("Expected {wanted}, but the text ends here."))
-                    .at(self.previous);
+                return Diagnostic::new(
+                    ErrorKind::Syntax,
+                    format!("Expected {wanted}, but the text ends here."),
+                )
+                .at(self.previous);
             }
             _ => self.word().chars().take(40).collect::<String>(),
         };
-        Diagnostic::new(format!("Expected {wanted}, but found `{found}`.")).at(self.span)
+        Diagnostic::new(
+            ErrorKind::Syntax,
+            format!("Expected {wanted}, but found `{found}`."),
+        )
+        .at(self.span)
     }
 
     pub fn check_nesting(&self, depth: usize) -> Result<(), Diagnostic> {
         if depth <= MAX_NESTING {
             return Ok(());
         }
-        Err(Diagnostic::new(format!(
-            "The nesting here is past the limit of {MAX_NESTING} levels."
-        ))
+        Err(Diagnostic::new(
+            ErrorKind::Limit,
+            format!("The nesting here is past the limit of {MAX_NESTING} levels."),
+        )
         .at(self.span)
         .help("Give some of the inner parts names of their own."))
     }
@@ -183,28 +191,34 @@ impl<'a> Tokens<'a> {
 impl Flaw {
     fn explain(self) -> Diagnostic {
         match self {
-            Self::OpenComment => {
-                Diagnostic::new("This comment never ends.").help("Close it with `*/`.")
+            Self::OpenComment => Diagnostic::new(ErrorKind::Syntax, "This comment never ends.")
+                .help("Close it with `*/`."),
+            Self::OpenQuote => {
+                Diagnostic::new(ErrorKind::Syntax, "This quote is not closed on its line.")
             }
-            Self::OpenQuote => Diagnostic::new("This quote is not closed on its line."),
-            Self::LongName => Diagnostic::new(format!(
-                "This name is past the limit of {MAX_NAME_LENGTH} characters."
-            )),
-            Self::Character(SOFT_HYPHEN) => {
-                Diagnostic::new("A soft hyphen (U+00AD) hides here, and may or may not be a minus.")
-                    .help("Type this part of the line again.")
-            }
-            Self::Character('%') => Diagnostic::new("This operator is unknown.")
+            Self::LongName => Diagnostic::new(
+                ErrorKind::Limit,
+                format!("This name is past the limit of {MAX_NAME_LENGTH} characters."),
+            ),
+            Self::Character(SOFT_HYPHEN) => Diagnostic::new(
+                ErrorKind::Syntax,
+                "A soft hyphen (U+00AD) hides here, and may or may not be a minus.",
+            )
+            .help("Type this part of the line again."),
+            Self::Character('%') => Diagnostic::new(ErrorKind::Syntax, "This operator is unknown.")
                 .help("Those with `%` are `%*%`, `%%` and `%/%`. A comment starts with `#`."),
             Self::Character('\u{b2}' | '\u{b3}' | '\u{b9}' | '\u{2070}'..='\u{207b}') => {
-                Diagnostic::new("A superscript has no meaning here.")
+                Diagnostic::new(ErrorKind::Syntax, "A superscript has no meaning here.")
                     .help("Write a power with `^`, as in `sigma^2` or `10^-6`.")
             }
-            Self::Character(c) => Diagnostic::new(format!(
-                "The character `{}` (U+{:04X}) has no meaning here.",
-                c.escape_debug(),
-                c as u32
-            ))
+            Self::Character(c) => Diagnostic::new(
+                ErrorKind::Syntax,
+                format!(
+                    "The character `{}` (U+{:04X}) has no meaning here.",
+                    c.escape_debug(),
+                    c as u32
+                ),
+            )
             .help("If the text was pasted, type this part again."),
         }
     }

@@ -3,7 +3,7 @@
 use super::MAX_EXPANDED_VALUES;
 use super::tokens::{Kind, Tokens};
 use crate::data::Array;
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span};
 
 pub enum Value {
     Numbers(Array),
@@ -99,10 +99,13 @@ impl<'a> Reader<'a> {
     /// Allows `count` more values that the text does not spell out.
     fn expand(&mut self, count: f64, start: Span) -> Result<usize, Diagnostic> {
         if !(0.0..=(MAX_EXPANDED_VALUES - self.expanded) as f64).contains(&count) {
-            return Err(Diagnostic::new(format!(
-                "This asks for {count} values; a file's ranges and repeats have a limit of \
+            return Err(Diagnostic::new(
+                ErrorKind::Limit,
+                format!(
+                    "This asks for {count} values; a file's ranges and repeats have a limit of \
                  {MAX_EXPANDED_VALUES} in all."
-            ))
+                ),
+            )
             .at(start.to(self.tokens.previous)));
         }
         self.expanded += count as usize;
@@ -127,7 +130,7 @@ impl<'a> Reader<'a> {
             "as.numeric" | "as.double" => Self::flatten,
             "numeric" | "integer" | "logical" | "character" => Self::zeros,
             _ => {
-                return Err(Diagnostic::new(format!(
+                return Err(Diagnostic::new(ErrorKind::InvalidData, format!(
                     "A data file holds values and is never run, so it cannot call `{function}()`."
                 ))
                 .at(start)
@@ -185,12 +188,20 @@ impl<'a> Reader<'a> {
                     Value::Numbers(array) => numbers.extend(array.values),
                     Value::Text(more) => strings.extend(more),
                     Value::List(_) => {
-                        return Err(Diagnostic::new("A vector cannot hold a list.").at(span));
+                        return Err(Diagnostic::new(
+                            ErrorKind::InvalidData,
+                            "A vector cannot hold a list.",
+                        )
+                        .at(span));
                     }
                 }
             }
             if !strings.is_empty() && numbers.drain(..).any(|number| !number.is_nan()) {
-                return Err(Diagnostic::new("This vector mixes numbers and text.").at(span));
+                return Err(Diagnostic::new(
+                    ErrorKind::InvalidData,
+                    "This vector mixes numbers and text.",
+                )
+                .at(span));
             }
             Ok(())
         })?;
@@ -307,7 +318,11 @@ impl Arguments {
     }
 
     fn lacks(&self, name: &str) -> Diagnostic {
-        Diagnostic::new(format!("This call needs numbers for `{name}`.")).at(self.span)
+        Diagnostic::new(
+            ErrorKind::InvalidData,
+            format!("This call needs numbers for `{name}`."),
+        )
+        .at(self.span)
     }
 
     fn as_numbers(&self, value: Value, name: &str) -> Result<Vec<f64>, Diagnostic> {
@@ -330,7 +345,11 @@ impl Arguments {
         match self.optional(name)?.as_deref() {
             None => Ok(None),
             Some(&[value]) if !value.is_nan() => Ok(Some(value)),
-            Some(_) => Err(Diagnostic::new(format!("`{name}` must be one number.")).at(self.span)),
+            Some(_) => Err(Diagnostic::new(
+                ErrorKind::InvalidData,
+                format!("`{name}` must be one number."),
+            )
+            .at(self.span)),
         }
     }
 
@@ -341,11 +360,14 @@ impl Arguments {
         let cells: f64 = dims.iter().product();
         if dims.is_empty() || !whole || cells != values.len() as f64 {
             let extents: Vec<_> = dims.iter().take(20).map(f64::to_string).collect();
-            return Err(Diagnostic::new(format!(
-                "This array has {} values, which do not fit its dimensions, {}.",
-                values.len(),
-                extents.join(" x ")
-            ))
+            return Err(Diagnostic::new(
+                ErrorKind::InvalidData,
+                format!(
+                    "This array has {} values, which do not fit its dimensions, {}.",
+                    values.len(),
+                    extents.join(" x ")
+                ),
+            )
             .at(self.span));
         }
         let dims: Vec<usize> = dims.iter().map(|&extent| extent as usize).collect();
@@ -359,7 +381,11 @@ impl Arguments {
 
     fn finish(self, array: Array) -> Result<Value, Diagnostic> {
         match self.entries.first() {
-            Some(extra) => Err(Diagnostic::new("This argument is not understood.").at(extra.span)),
+            Some(extra) => Err(Diagnostic::new(
+                ErrorKind::InvalidData,
+                "This argument is not understood.",
+            )
+            .at(extra.span)),
             None => Ok(Value::Numbers(array)),
         }
     }

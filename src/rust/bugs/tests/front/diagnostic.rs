@@ -1,10 +1,11 @@
 //! How diagnostics are shown, and which names are suggested.
 
 use bugs::diagnostic::{Diagnostic, Span, nearest};
+use mcmc::ErrorKind;
 
 #[test]
 fn shows_the_line_with_carets_related_places_and_help() {
-    let shown = Diagnostic::new("Twice.")
+    let shown = Diagnostic::new(ErrorKind::Syntax, "Twice.")
         .at(Span { start: 13, end: 15 })
         .also(Span { start: 0, end: 2 }, "First here:")
         .help("Rename it.")
@@ -25,7 +26,7 @@ fn shows_the_line_with_carets_related_places_and_help() {
 fn shortens_long_lines_and_survives_spans_that_do_not_fit() {
     let text = "é".repeat(5000);
     for (start, end) in [(5001, 5003), (9999, 20_000), (30_000, 2)] {
-        let shown = Diagnostic::new("Here.")
+        let shown = Diagnostic::new(ErrorKind::Syntax, "Here.")
             .at(Span { start, end })
             .render(&text);
         assert!(

@@ -3,7 +3,7 @@
 use super::activity::Tally;
 use super::stored::{Stored, flatten, unflatten};
 use super::{BlockKernel, Move};
-use crate::{Failure, Snapshot};
+use crate::{ErrorKind, Failure, Snapshot};
 
 /// The version of the saved numbers' order.
 const VERSION: usize = 1;
@@ -13,9 +13,10 @@ const _: () = assert!(
 );
 
 fn damaged(key: &str) -> Failure {
-    Failure::new(format!(
-        "The saved `{key}` is damaged, or belongs to another model."
-    ))
+    Failure::new(
+        ErrorKind::DamagedState,
+        format!("The saved `{key}` is damaged, or belongs to another model."),
+    )
 }
 
 fn read<T: Stored>(key: &str, numbers: &[f64]) -> Result<T, Failure> {

@@ -18,7 +18,7 @@ pub use panics::catch_panic;
 pub use schedule::Schedule;
 pub use streams::generator;
 
-use crate::{Chain, Failure, Generator, Snapshot};
+use crate::{Chain, ErrorKind, Failure, Generator, Snapshot};
 use live::LiveChain;
 use queue::{Entry, Queue};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -129,7 +129,10 @@ impl Runner {
                 });
                 workers.push(worker.map_err(|error| {
                     self.stop();
-                    Failure::new(format!("No thread could start ({error}). Lower `cores`."))
+                    Failure::new(
+                        ErrorKind::Limit,
+                        format!("No thread could start ({error}). Lower `cores`."),
+                    )
                 })?);
             }
             drop(alive);

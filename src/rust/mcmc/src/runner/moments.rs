@@ -1,6 +1,6 @@
 //! Running means and variances, by Welford's (1962) update.
 
-use crate::Failure;
+use crate::{ErrorKind, Failure};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Moments {
@@ -19,6 +19,7 @@ impl Moments {
         }
         if self.mean.len() != width || self.squares.len() != width {
             return Err(Failure::new(
+                ErrorKind::DamagedState,
                 "The saved running means belong to other columns.",
             ));
         }

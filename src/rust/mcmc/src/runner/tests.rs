@@ -1,6 +1,7 @@
 //! The runner against a plain loop over a random walk.
 
 use super::*;
+use crate::ErrorKind;
 use crate::Sweep;
 use rand::Rng;
 
@@ -24,7 +25,7 @@ impl Chain for Walk {
         self.sweep = sweep.index + 1;
         assert_ne!(self.panics_at, Some(self.sweep), "planted");
         if self.fails_at == Some(self.sweep) {
-            return Err(Failure::new("planted"));
+            return Err(Failure::new(ErrorKind::Numerical, "planted"));
         }
         thread::sleep(self.pause);
         self.position += f64::from(rng.next_u32()) * if sweep.is_warmup() { 2.0 } else { 1.0 };
@@ -193,7 +194,10 @@ fn a_failure_or_a_panic_ends_only_its_own_chain() {
         let chains = run(SCHEDULE, vec![None; 3], cores, factory, u64::MAX);
         assert_eq!(chains[0].0, expected_positions(0)[..3]);
         assert_eq!(chains[0].1.sweeps, 19);
-        assert_eq!(chains[0].1.failure, Some(Failure::new("planted")));
+        assert_eq!(
+            chains[0].1.failure,
+            Some(Failure::new(ErrorKind::Numerical, "planted"))
+        );
         let panic = chains[1].1.failure.as_ref().unwrap();
         assert!(panic.message.starts_with("Internal error"));
         assert_eq!(chains[2].0, expected_positions(2));
@@ -203,7 +207,7 @@ fn a_failure_or_a_panic_ends_only_its_own_chain() {
 #[test]
 fn a_chain_that_cannot_start_stops_the_run_at_once() {
     let factory = |chain, _: &mut Generator| match chain {
-        1 => Err(Failure::new("bad start")),
+        1 => Err(Failure::new(ErrorKind::ImpossibleStart, "bad start")),
         _ => Ok(Walk::default()),
     };
     let chains = run(SCHEDULE, vec![None; 3], 1, factory, u64::MAX);

@@ -12,7 +12,7 @@ pub use rows::Rows;
 use crate::NormalPriors;
 use distributions::draw::standard_normal;
 use mcmc::block::{BlockKernel, Shape};
-use mcmc::{Chain, Failure, Generator, Snapshot, Sweep, Target};
+use mcmc::{Chain, ErrorKind, Failure, Generator, Snapshot, Sweep, Target};
 use mode::{Mode, find_mode};
 use posterior::{Density, Posterior};
 
@@ -66,6 +66,7 @@ impl Glm {
         }
         if density.log_density(&position)? == f64::NEG_INFINITY {
             return Err(Failure::new(
+                ErrorKind::ImpossibleStart,
                 "The likelihood rounds to zero at the starting values. Leave out `inits`, or rescale the predictors.",
             ));
         }

@@ -6,7 +6,7 @@
 use crate::{GammaPrior, LeastSquares, NormalPriors};
 use distributions::draw::standard_normal;
 use distributions::linalg::{axpy, symmetric_eigen};
-use mcmc::{Failure, Generator};
+use mcmc::{ErrorKind, Failure, Generator};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 /// The search for modes of the log precision: its step, and how far below the reference it goes.
@@ -59,6 +59,7 @@ impl Diagonal {
     ) -> Result<Self, Failure> {
         let out_of_range = || {
             Failure::new(
+                ErrorKind::Numerical,
                 "The data and the priors are on scales too extreme to compute with. Change their units.",
             )
         };

@@ -15,7 +15,7 @@ pub use walker::{Known, Scratch, Walker};
 use super::frame::Transport;
 use super::settings::SETTINGS;
 use super::{Shape, Tuning};
-use crate::{Failure, Generator};
+use crate::{ErrorKind, Failure, Generator};
 use distributions::draw::standard_normal;
 
 /// Declares [`Move`] from the list, so that no move can be missing from [`Move::ALL`].
@@ -102,7 +102,12 @@ impl Setup<'_> {
     #[inline]
     fn transport(&self) -> Result<&Transport, Failure> {
         let transport = self.tuning.transport.as_ref();
-        transport.ok_or_else(|| Failure::new("A move needs a transport, and none is fitted."))
+        transport.ok_or_else(|| {
+            Failure::new(
+                ErrorKind::Internal,
+                "A move needs a transport, and none is fitted.",
+            )
+        })
     }
 }
 

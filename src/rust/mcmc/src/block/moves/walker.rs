@@ -6,7 +6,7 @@ use super::leapfrog::Phase;
 use super::nuts::Tree;
 use crate::block::frame::{Trace, Transport};
 use crate::block::stored::stored;
-use crate::{Differentiable, Failure, Generator, Target};
+use crate::{Differentiable, ErrorKind, Failure, Generator, Target};
 use distributions::draw::standard_exponential;
 
 /// What is known at the current position, so that no move computes it again.
@@ -122,9 +122,12 @@ impl Walker<'_> {
     fn stand_on(&mut self, density: f64) -> Result<f64, Failure> {
         if !density.is_finite() {
             self.known.forget_target();
-            return Err(Failure::new(format!(
-                "The log density is {density} at the current values, so they cannot be updated."
-            )));
+            return Err(Failure::new(
+                ErrorKind::Numerical,
+                format!(
+                    "The log density is {density} at the current values, so they cannot be updated."
+                ),
+            ));
         }
         self.known.density = Some(density);
         Ok(density)
