@@ -62,13 +62,13 @@ test_that("warnings have kinds and spans", {
 })
 
 test_that("a chain that cannot start says why and where, on any number of cores", {
-  text <- "p ~ dunif(0, 1)\n y ~ dunif(0, p)"
+  text <- "p ~ dunif(0, 1)\n y ~ dunif(0, p - p^2)"
   for (cores in 1:2) {
-    error <- caught(gibbs(text, list(y = 2), cores = cores))
+    error <- caught(gibbs(text, list(y = 0.5), cores = cores))
     expect_s3_class(error, "gibbsr_chain_failure")
-    expect_kind(error, "impossible_start", text, "y ~ dunif(0, p)")
+    expect_kind(error, "impossible_start", text, "y ~ dunif(0, p - p^2)")
     expect_identical(error$failures[[1]][c("kind", "span")], unclass(error)[c("kind", "span")])
-    error <- caught(gibbs(text, list(y = 0.5), inits = list(p = 3), cores = cores))
+    error <- caught(gibbs(text, list(y = 0.1), inits = list(p = 3), cores = cores))
     expect_kind(error, "inits", text, "p ~ dunif(0, 1)")
   }
 })
