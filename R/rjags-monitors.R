@@ -25,8 +25,8 @@ resolve_monitors <- function(names, variables, need_one = TRUE) {
   monitors <- lapply(stats::setNames(nm = unique(names)), resolve_monitor, variables)
   refused <- vapply(monitors, is.character, NA)
   problems <- sprintf("Cannot monitor `%s`: %s.", names(monitors)[refused], monitors[refused])
-  if (need_one && all(refused)) abort(paste(problems, collapse = "\n"))
-  warn_each(problems)
+  if (need_one && all(refused)) abort(paste(problems, collapse = "\n"), kind = "monitor")
+  for (problem in problems) warn(problem, kind = "monitor")
   monitors[!refused]
 }
 
