@@ -59,7 +59,7 @@ value_in <- function(engine, expression, values = language_values) {
 # Makes the real-valued names in `text` random, so that nothing folds and the sweep computes it.
 # Each draw gives the `values` that the names had and the `result` in `monitor`.
 at_random_values <- function(text, values, monitor, fixed = character()) {
-  whole <- c("n", "n1", "n2", "m1", "size", "digits")
+  whole <- c("n", "n1", "n2", "m1", "size", "digits", "d")
   random <- setdiff(names(values_for(text, values)), c(whole, fixed))
   given <- values
   names(given)[names(given) %in% random] <- paste0(intersect(names(given), random), ".given")
