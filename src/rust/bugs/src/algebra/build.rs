@@ -88,6 +88,21 @@ impl Graph {
         }
     }
 
+    /// Whether it is always 0 or 1.
+    pub fn is_truth(&self, x: Scalar) -> bool {
+        let facts = self.facts(x);
+        facts.integer && facts.lower >= 0.0 && facts.upper <= 1.0
+    }
+
+    /// 0 where `x` is, and 1 elsewhere.
+    pub fn truth(&mut self, x: Scalar) -> Scalar {
+        if self.is_truth(x) {
+            return x;
+        }
+        let is_zero = self.binary(Binary::Equal, x, Scalar::ZERO);
+        self.one_minus(is_zero)
+    }
+
     fn literal(&mut self, op: Binary, a: Scalar, b: Scalar) -> Scalar {
         let swap = op.is_commutative() && b.rank() < a.rank();
         self.intern(Op::Binary(op), &if swap { [b, a] } else { [a, b] })

@@ -10,15 +10,6 @@ use crate::diagnostic::format_number;
 use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::routines::OfFamily;
 
-fn truth(graph: &mut Graph, x: Scalar) -> Scalar {
-    let facts = graph.facts(x);
-    if facts.integer && facts.lower >= 0.0 && facts.upper <= 1.0 {
-        return x;
-    }
-    let is_zero = graph.binary(Binary::Equal, x, Scalar::ZERO);
-    graph.one_minus(is_zero)
-}
-
 pub fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
     match function {
         Elementwise::Unary(op) => graph.unary(op, x[0]),
@@ -26,6 +17,7 @@ pub fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
         Elementwise::Swapped(op) => graph.binary(op, x[1], x[0]),
         Elementwise::Negate => graph.scale(-1.0, x[0]),
         Elementwise::Not => graph.binary(Binary::Equal, x[0], Scalar::ZERO),
+        Elementwise::Truth => graph.truth(x[0]),
         Elementwise::Step => graph.binary(Binary::LessOrEqual, Scalar::ZERO, x[0]),
         Elementwise::Logit => graph.logit(x[0]),
         Elementwise::NotEqual => {
@@ -33,7 +25,7 @@ pub fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
             graph.one_minus(equal)
         }
         Elementwise::And | Elementwise::Or => {
-            let (a, b) = (truth(graph, x[0]), truth(graph, x[1]));
+            let (a, b) = (graph.truth(x[0]), graph.truth(x[1]));
             graph.binary(
                 if function == Elementwise::And {
                     Binary::Multiply
@@ -45,7 +37,7 @@ pub fn apply(graph: &mut Graph, function: Elementwise, x: &[Scalar]) -> Scalar {
             )
         }
         Elementwise::IfElse => {
-            let condition = truth(graph, x[0]);
+            let condition = graph.truth(x[0]);
             graph.select(condition, 0.0, &[x[2], x[1]])
         }
         Elementwise::Cloglog => {

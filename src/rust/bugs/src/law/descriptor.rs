@@ -77,6 +77,8 @@ pub enum Constraint {
     Interval(fn(&mut Graph, observed: Scalar, p: &[Scalar]) -> Bounds),
     /// They have this sum. There may be any number of them, and they are stored as their sum.
     Total,
+    /// The first is true, or is false, in a region of any shape.
+    Condition,
 }
 
 impl PartialEq for Descriptor {

@@ -131,7 +131,7 @@ impl<'a> Statement<'a> {
             Constraint::Interval(interval) => {
                 Some(interval(graph, self.values[0], self.parameters))
             }
-            Constraint::Total => None,
+            Constraint::Total | Constraint::Condition => None,
         }
     }
 

@@ -14,6 +14,7 @@ laws! {
     binomial,
     categorical,
     chi_square,
+    constraint,
     dirichlet,
     double_exponential,
     exponential,
