@@ -2,7 +2,7 @@
 
 use super::function_table::Function;
 use super::limits::{MAX_CELLS, MAX_RELATIONS, MAX_WAITING, past_limit};
-use super::resolve::{Definition, Kind, Node, Relation};
+use super::resolve::{Definition, Kind, Loop, Node, Relation};
 use super::value::{describe_shape, same_shape, squeezed, without_ones};
 use super::{Compiler, Instance, NO_OWNER, Progress, advice};
 use crate::algebra::Scalar;
@@ -201,7 +201,16 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn counts(&mut self, node: &Node) -> Outcome<Counts> {
+    fn counts(
+        &mut self,
+        Loop {
+            values: node, arm, ..
+        }: &Loop,
+    ) -> Outcome<Counts> {
+        if let Some(wanted) = *arm {
+            let runs = self.settle(|compiler| compiler.decide(node))? == wanted;
+            return Ok(Counts::Range(1..=i32::from(runs)));
+        }
         self.settle(|compiler| match &node.kind {
             Kind::Call(Function::Range, ends) => {
                 let [from, to] =
@@ -220,7 +229,7 @@ impl Compiler<'_> {
             return Ok(1);
         };
         let (source, depth) = (self.source, self.counters.len());
-        let counts = self.counts(&source.loops[first].values)?;
+        let counts = self.counts(&source.loops[first])?;
         let is_ragged = inner
             .iter()
             .any(|&at| source.loops[at].values.counters >> depth & 1 == 1);
@@ -277,7 +286,7 @@ impl Compiler<'_> {
             *count += 1;
             return Ok(());
         };
-        let counts = self.counts(&self.source.loops[first].values)?;
+        let counts = self.counts(&self.source.loops[first])?;
         for at in 0..counts.len() {
             self.counters.push(counts.get(at));
             self.list_counters(inner, list, count)?;
@@ -289,11 +298,10 @@ impl Compiler<'_> {
     /// The largest index on the left in each dimension; where all are blank, the shape on the right.
     fn infer_dims(&mut self, variable: usize) -> Outcome<Vec<usize>> {
         let source = self.source;
-        let relations = || {
-            source.definitions[variable]
-                .iter()
-                .map(|&at| (at, &source.relations[at]))
-        };
+        // The arms of an `if` may give a variable different shapes.
+        let mut live = source.definitions[variable].clone();
+        live.retain(|&at| !self.is_switched_off(at));
+        let relations = || live.iter().map(|&at| (at, &source.relations[at]));
         let rank = relations()
             .map(|(_, relation)| relation.target.indices.len())
             .max()

@@ -66,7 +66,10 @@ fn names_a_spread(name: &str) -> bool {
 impl Compiler<'_> {
     pub(super) fn lint(&mut self) {
         let mut warnings = Vec::new();
-        for relation in &self.source.relations {
+        for (at, relation) in self.source.relations.iter().enumerate() {
+            if self.is_switched_off(at) {
+                continue;
+            }
             warnings.extend(self.spread_as_precision(relation));
             for node in relation.definition.nodes() {
                 self.factors_as_numbers(
@@ -80,6 +83,7 @@ impl Compiler<'_> {
             self.source
                 .loops
                 .iter()
+                .filter(|any| any.arm.is_none())
                 .filter_map(|any| self.stunted_loop(any)),
         );
         warnings.extend((0..self.tables.len()).filter_map(|at| self.unreached_observations(at)));
@@ -183,7 +187,12 @@ impl Compiler<'_> {
         }
     }
 
-    fn stunted_loop(&self, Loop { counter, values }: &Loop) -> Option<Diagnostic> {
+    fn stunted_loop(
+        &self,
+        Loop {
+            counter, values, ..
+        }: &Loop,
+    ) -> Option<Diagnostic> {
         let (message, help) = match &values.kind {
             Kind::Read(access)
                 if access.indices.is_empty() && self.network.cells[access.variable].len() == 1 =>

@@ -4,6 +4,7 @@
 //! relation; `define` evaluates relations, parents first, folding all that the data fix.
 
 mod advice;
+mod branch;
 mod context;
 mod data_block;
 mod declare;

@@ -46,9 +46,14 @@ pub struct Access {
     pub span: Span,
 }
 
+/// A `for` loop, or one arm of an `if`, which is a loop of one pass or none.
 pub struct Loop {
+    /// Empty for an arm.
     pub counter: String,
+    /// The counter's values, or an arm's condition.
     pub values: Node,
+    /// For an arm, the truth of the condition under which it runs.
+    pub arm: Option<bool>,
 }
 
 pub struct Stochastic {
@@ -212,22 +217,45 @@ impl Resolver {
                     counter,
                     values,
                     body,
+                } => self.enclose(counter, values, None, body)?,
+                Statement::Branch {
+                    condition,
+                    then,
+                    otherwise,
                 } => {
-                    if self.open_loops.len() == MAX_LOOP_DEPTH {
-                        let message = format!("Loops are nested more than {MAX_LOOP_DEPTH} deep.");
-                        return Err(Diagnostic::new(ErrorKind::Limit, message).at(counter.span));
-                    }
-                    let values = self.expression(values)?;
-                    self.open_loops.push(self.out.loops.len());
-                    self.out.loops.push(Loop {
-                        counter: counter.text.clone(),
-                        values,
-                    });
-                    self.statements(body)?;
-                    self.open_loops.pop();
+                    let nameless = Name {
+                        text: String::new(),
+                        span: condition.span,
+                    };
+                    self.enclose(&nameless, condition, Some(true), then)?;
+                    self.enclose(&nameless, condition, Some(false), otherwise)?;
                 }
             }
         }
+        Ok(())
+    }
+
+    fn enclose(
+        &mut self,
+        counter: &Name,
+        values: &Expr,
+        arm: Option<bool>,
+        body: &[Statement],
+    ) -> Outcome<()> {
+        if self.open_loops.len() == MAX_LOOP_DEPTH {
+            let message = format!("Loops and branches are nested more than {MAX_LOOP_DEPTH} deep.");
+            return Err(Diagnostic::new(ErrorKind::Limit, message).at(counter.span));
+        }
+        let values = self.expression(values)?;
+        self.open_loops.push(self.out.loops.len());
+        let counter = counter.text.clone();
+        self.out.loops.push(Loop {
+            counter,
+            values,
+            arm,
+        });
+        self.statements(body)?;
+        self.open_loops.pop();
         Ok(())
     }
 

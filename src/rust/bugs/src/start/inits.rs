@@ -35,7 +35,10 @@ pub fn read_inits(model: &Model, inits: &Data) -> Result<Vec<f64>, Diagnostic> {
     let (graph, network) = (&model.graph, &model.network);
     let mut given = vec![f64::NAN; network.latents.len()];
     for (name, array) in inits {
-        let Some(number) = network.find(name) else {
+        let Some(number) = network
+            .find(name)
+            .filter(|&at| !network.cells[at].is_empty())
+        else {
             continue;
         };
         let variable = &network.variables[number];

@@ -1,4 +1,4 @@
-//! The `var`, `data` and `model` blocks, and the loops in them.
+//! The `var`, `data` and `model` blocks, and the loops and branches in them.
 
 use super::Parser;
 use super::tree::{Declaration, Program, Statement};
@@ -197,16 +197,18 @@ impl Parser<'_> {
     fn statement(&mut self) -> Result<Statement, Diagnostic> {
         let statement = if self.tokens.is_call("for") {
             self.nested(Self::for_loop)?
-        } else if self.tokens.is_call("if") || self.tokens.is_call("while") {
-            return Err(Diagnostic::new(
-                ErrorKind::Unsupported,
-                format!(
-                    "The BUGS language has no `{}` statement.",
-                    self.tokens.word()
-                ),
-            )
-            .at(self.tokens.span)
-            .help("Choose between values with `x <- ifelse(condition, a, b)`."));
+        } else if self.tokens.is_call("if") {
+            self.nested(Self::branch)?
+        } else if self.tokens.is_call("while") {
+            let message = "The BUGS language has no `while` statement.";
+            return Err(Diagnostic::new(ErrorKind::Unsupported, message)
+                .at(self.tokens.span)
+                .help("Loop over a range that the data fix, with `for (i in 1:n)`."));
+        } else if self.is_at_else() {
+            return Err(
+                Diagnostic::new(ErrorKind::Syntax, "This `else` follows no `if`.")
+                    .at(self.tokens.span),
+            );
         } else {
             Statement::Relation(self.relation()?)
         };
@@ -223,15 +225,41 @@ impl Parser<'_> {
             .map_err(|error| error.help("A loop looks like `for (i in 1:n) { ... }`."))?;
         let values = self.expression()?;
         self.tokens.close(")", open)?;
-        let body = if self.tokens.is("{") {
-            self.block()?
-        } else {
-            vec![self.statement()?]
-        };
         Ok(Statement::Loop {
             counter,
             values,
-            body,
+            body: self.body()?,
         })
+    }
+
+    fn branch(&mut self) -> Result<Statement, Diagnostic> {
+        self.tokens.advance();
+        let open = self.tokens.advance();
+        let condition = self.expression()?;
+        self.tokens.close(")", open)?;
+        let (then, mut otherwise) = (self.body()?, Vec::new());
+        if self.is_at_else() {
+            self.tokens.advance();
+            otherwise = self.body()?;
+        }
+        Ok(Statement::Branch {
+            condition,
+            then,
+            otherwise,
+        })
+    }
+
+    /// JAGS lets a variable have that name.
+    fn is_at_else(&self) -> bool {
+        let next = self.tokens.following();
+        self.tokens.is("else") && (next.is("{") || next.kind == Kind::Name)
+    }
+
+    fn body(&mut self) -> Result<Vec<Statement>, Diagnostic> {
+        if self.tokens.is("{") {
+            self.block()
+        } else {
+            Ok(vec![self.statement()?])
+        }
     }
 }

@@ -235,7 +235,7 @@ impl Parser<'_> {
     fn call(&mut self) -> Result<ExprKind, Diagnostic> {
         if self.tokens.is("if") {
             return Err(
-                Diagnostic::new(ErrorKind::Unsupported, "The BUGS language has no `if`.")
+                Diagnostic::new(ErrorKind::Unsupported, "A formula cannot hold an `if`.")
                     .at(self.tokens.span)
                     .help("Write `ifelse(condition, a, b)`."),
             );

@@ -48,6 +48,15 @@ impl<'a> Walk<'a> {
                     self.statements(body);
                     self.counters.pop();
                 }
+                Statement::Branch {
+                    condition,
+                    then,
+                    otherwise,
+                } => {
+                    self.expression(condition);
+                    self.statements(then);
+                    self.statements(otherwise);
+                }
                 Statement::Relation(relation) => {
                     self.reference(&relation.target);
                     self.definition(&relation.definition);

@@ -46,6 +46,12 @@ pub enum Statement {
         values: Expr,
         body: Vec<Statement>,
     },
+    /// `if (condition) { then } else { otherwise }`
+    Branch {
+        condition: Expr,
+        then: Vec<Statement>,
+        otherwise: Vec<Statement>,
+    },
     Relation(Relation),
 }
 
