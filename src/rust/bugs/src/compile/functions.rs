@@ -3,6 +3,7 @@
 use super::elementwise::apply;
 use super::function_table::{Elementwise, Function, MULTIPLY, OfMatrix, function_of};
 use super::limits::{MAX_CELLS, past_limit};
+use super::matrices::SINGULAR_HELP;
 use super::resolve::Node;
 use super::value::{Value, describe_shape, same_shape};
 use super::{Attempt, Compiler, Halt};
@@ -370,20 +371,18 @@ impl Compiler<'_> {
             OfMatrix::Exp => self.graph.call(MatrixExp, matrix.items()),
         };
         if items[0] == Scalar::NAN {
-            let problem = if function == OfMatrix::LogDeterminant {
-                "not positive definite"
+            let (kind, problem) = if function == OfMatrix::LogDeterminant {
+                (ErrorKind::InvalidParameter, "not positive definite")
             } else {
-                "singular or not finite"
+                (ErrorKind::SingularMatrix, "singular or not finite")
             };
-            return Err(Diagnostic::new(
-                ErrorKind::SingularMatrix,
-                format!(
-                    "This needs a valid matrix, but {} is {problem}.",
-                    self.describe(node)
-                ),
-            )
-            .about(node)
-            .into());
+            let message = format!(
+                "This needs a valid matrix, but {} is {problem}.",
+                self.describe(node)
+            );
+            let mut error = Diagnostic::new(kind, message).about(node);
+            error.help = (function == OfMatrix::Inverse).then(|| SINGULAR_HELP.into());
+            return Err(error.into());
         }
         Ok(Value::shaped(matrix.dims().to_vec(), items))
     }

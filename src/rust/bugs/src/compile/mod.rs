@@ -16,6 +16,7 @@ mod functions;
 mod index;
 mod limits;
 mod lints;
+mod matrices;
 mod memo;
 mod observed;
 mod resolve;
@@ -34,7 +35,7 @@ use crate::network::{Network, Variable};
 use crate::syntax::tree::{Program, Statement};
 use crate::syntax::variable_names;
 use resolve::Resolved;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use value::Value;
 
 pub struct Compiled {
@@ -111,8 +112,7 @@ struct Compiler<'a> {
     valid_matrix: Vec<Scalar>,
     /// Room for the parameters that are being checked.
     checked_numbers: Vec<f64>,
-    /// The places in the text whose random matrices have been tried for symmetry.
-    probed: FxHashSet<u32>,
+    probes: matrices::Probes,
     terms: Vec<(f64, Value)>,
     /// The variables whose declarations are in progress, each waiting on the next.
     declaring: Vec<usize>,
@@ -188,7 +188,7 @@ fn compile_block(
         memos: vec![memo::Memo::default(); source.memos],
         valid_matrix: Vec::new(),
         checked_numbers: Vec::new(),
-        probed: FxHashSet::default(),
+        probes: matrices::Probes::default(),
         terms: Vec::new(),
         declaring: Vec::new(),
         depth: 0,

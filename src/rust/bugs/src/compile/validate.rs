@@ -2,11 +2,11 @@
 
 use super::resolve::Node;
 use super::{Attempt, Compiler, Halt};
-use crate::algebra::{Evaluator, Scalar};
+use crate::algebra::Scalar;
 use crate::diagnostic::format_number;
 use crate::diagnostic::{Diagnostic, ErrorKind};
-use crate::law::{Family, Form, Law};
-use crate::network::{Latent, Statement};
+use crate::law::{Definiteness, Family, Form, Law, definiteness};
+use crate::network::Statement;
 
 impl Compiler<'_> {
     fn invalid_parameter(
@@ -78,7 +78,7 @@ impl Compiler<'_> {
         }
         let Some(known) = Scalar::values(items) else {
             if form == Form::Matrix {
-                self.probe_symmetry(law, node, items);
+                self.probe_matrix(law, position, node, items)?;
             }
             return Ok(());
         };
@@ -93,57 +93,11 @@ impl Compiler<'_> {
             items.clone_into(&mut self.valid_matrix);
         }
         objection(&known).map_or(Ok(()), |problem| {
+            if form == Form::Matrix && definiteness(&known) == Definiteness::Singular {
+                return Err(self.singular(law, position, node, "is singular"));
+            }
             Err(self.invalid_parameter(law, position, node, requirement, problem))
         })
-    }
-
-    /// Densities read one triangle, so a random matrix is tried once at arbitrary values of its parents.
-    fn probe_symmetry(&mut self, law: Law, node: &Node, items: &[Scalar]) {
-        if !self.probed.insert(node.span.start) {
-            return;
-        }
-        let arbitrary = |(slot, latent): (usize, &Latent)| {
-            let (facts, share) = (
-                self.graph.facts(latent.node.into()),
-                (0.618 * slot as f64 + 0.3).fract(),
-            );
-            let value = if facts.integer {
-                1.0
-            } else {
-                0.2 + 0.5 * share
-            };
-            value.max(facts.lower).min(facts.upper)
-        };
-        let state: Vec<f64> = self
-            .network
-            .latents
-            .iter()
-            .enumerate()
-            .map(arbitrary)
-            .collect();
-        let (entries, n) = (
-            Evaluator::default().values(&self.graph, &state, items),
-            items.len().isqrt(),
-        );
-        let is_skew = |&at: &usize| {
-            let (entry, mirror) = (entries[at], entries[at / n + at % n * n]);
-            let diagonal = entries[at % n * (n + 1)] * entries[at / n * (n + 1)];
-            (entry - mirror).abs() > 1e-4 * (entry.abs() + diagonal.abs().sqrt())
-        };
-        if let Some(at) = (0..n * n).find(is_skew) {
-            let (row, column) = (at % n + 1, at / n + 1);
-            let message = format!(
-                "`{}` needs a symmetric matrix, but entries [{row},{column}] and [{column},{row}] of this one can differ.",
-                law.name()
-            );
-            self.warn(
-                Diagnostic::new(ErrorKind::InvalidParameter, message)
-                    .at(node.span)
-                    .help(
-                        "Define one from the other. As it is, the lower triangle stands for both.",
-                    ),
-            );
-        }
     }
 
     pub(super) fn check_family(

@@ -3,6 +3,7 @@
 //! Later stages ask a law for its properties, never for its name.
 
 pub mod catalogue;
+mod definite;
 mod descriptor;
 mod domain;
 mod family;
@@ -17,6 +18,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
+pub use definite::{Definiteness, definiteness};
 pub use descriptor::{Constraint, Descriptor, Numerics, Shape, Support};
 pub use domain::{Cell, Chart, Domain, Joint};
 pub use family::Family;

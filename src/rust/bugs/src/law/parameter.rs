@@ -1,7 +1,6 @@
 //! One parameter of a law: its names, its shape and the values that it may take.
 
-use super::Uses;
-use distributions::linalg;
+use super::{Definiteness, Uses, definiteness};
 
 pub struct Parameter {
     pub name: &'static str,
@@ -159,5 +158,9 @@ pub fn matrix_problem(entries: &[f64]) -> Option<&'static str> {
     if (0..n * n).any(is_skew) {
         return Some("is not symmetric");
     }
-    (!linalg::cholesky(&mut entries.to_vec(), n)).then_some("is not positive definite")
+    match definiteness(entries) {
+        Definiteness::Positive => None,
+        Definiteness::Singular => Some("is singular"),
+        Definiteness::Neither => Some("is not positive definite"),
+    }
 }
