@@ -41,6 +41,8 @@ pub struct Diagnostic {
     pub related: Vec<(Span, String)>,
     pub help: Option<String>,
     pub(crate) context: Context,
+    /// The factor at fault, where a stage after the compiler found it.
+    pub(crate) factor: Option<usize>,
 }
 
 /// How far a message has been given the values that were involved.
@@ -61,11 +63,18 @@ impl Diagnostic {
             related: Vec::new(),
             help: None,
             context: Context::Lacking,
+            factor: None,
         }
     }
 
     pub fn at(mut self, span: Span) -> Self {
         self.span = Some(span);
+        self
+    }
+
+    /// Blames a factor, so that [`crate::with_data_behind`] can lead back from it.
+    pub(crate) fn of_factor(mut self, factor: usize) -> Self {
+        self.factor = Some(factor);
         self
     }
 

@@ -15,6 +15,7 @@ mod sweep;
 pub mod syntax;
 pub mod text;
 
+pub use compile::with_data_behind;
 pub use law::Family;
 pub use model::{Explanation, Model, Options};
 pub use network::{Role, Variable};

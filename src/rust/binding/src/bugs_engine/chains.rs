@@ -2,7 +2,6 @@
 
 use super::arrays::{data_from_list, data_to_list};
 use super::compiled::{Compiled, compile, release};
-use super::shown_in;
 use crate::guard::guard;
 use crate::run::Job;
 use crate::values::{Fields, snapshot_from_list};
@@ -20,9 +19,11 @@ fn run_model(sampler: Robj, job: Robj) -> Robj {
         let (model, inits) = (&compiled.model, inits(&sampler, &compiled)?);
         let saved = saved_states(&Fields::new(&job)?)?;
         let job = Job::new(&job)?.with_columns(model.columns(), model.running());
+        let source = &*compiled.source;
         job.run(|chain, rng| match saved.get(&chain) {
             Some(snapshot) => model.resume(snapshot),
-            None => (model.start(&inits[chain % inits.len()], rng)).map_err(shown_in(text)),
+            None => (model.start(&inits[chain % inits.len()], rng))
+                .map_err(|error| source.explain(error, text)),
         })
     })
 }
@@ -39,7 +40,8 @@ fn chain_values(sampler: Robj, request: Robj) -> Robj {
         } else {
             let (chain, inits) = (request.count("chain")? - 1, inits(&sampler, &compiled)?);
             let mut rng = mcmc::runner::generator(request.number("seed")? as i64 as u64, chain);
-            (model.start(&inits[chain % inits.len()], &mut rng)).map_err(shown_in(text))?
+            (model.start(&inits[chain % inits.len()], &mut rng))
+                .map_err(|error| compiled.source.explain(error, text))?
         };
         Ok(data_to_list(&chain.values()))
     })

@@ -2,14 +2,18 @@
 
 use super::arrays::data_from_list;
 use super::shown_in;
-use crate::run::abandonable;
+use crate::run::{STACK_BYTES, abandonable};
 use crate::values::Fields;
 use bugs::data::Data;
+use bugs::diagnostic::Diagnostic;
+use bugs::syntax::tree::Program;
 use bugs::{Model, Options, Rule, syntax};
 use mcmc::{ErrorKind, Failure};
 use std::cell::RefCell;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::rc::Rc;
+use std::sync::Arc;
+use std::thread;
 
 /// With more values than this, compiling can take long enough for someone to press Ctrl-C.
 const LARGE_DATA: usize = 10_000;
@@ -18,7 +22,29 @@ pub struct Compiled {
     pub model: Model,
     /// The starting values that follow the model and its data in a WinBUGS file.
     pub inits: Vec<Data>,
+    pub source: Arc<Source>,
     key: u64,
+}
+
+/// What a model was compiled from.
+pub struct Source {
+    program: Program,
+    data: Data,
+    seed: u64,
+}
+
+impl Source {
+    /// Words a chain's failure to start, with the data behind it.
+    pub fn explain(&self, error: Diagnostic, text: &str) -> Failure {
+        let bare = error.shown_in(text);
+        let work = || bugs::with_data_behind(error, &self.program, &self.data, self.seed);
+        // A chain's own thread has too small a stack for the compiler.
+        let explained = thread::scope(|scope| {
+            let worker = thread::Builder::new().stack_size(STACK_BYTES);
+            worker.spawn_scoped(scope, work).ok()?.join().ok()
+        });
+        explained.map_or(bare, |error| error.shown_in(text))
+    }
 }
 
 thread_local! {
@@ -57,7 +83,14 @@ pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
     }
     let inits = program.lists.iter().skip(1).cloned().collect();
     let is_large = data.values().map(|array| array.values.len()).sum::<usize>() > LARGE_DATA;
-    let work = move || Model::compile(&program, &data, &options);
+    let seed = options.seed;
+    let source = Arc::new(Source {
+        program,
+        data,
+        seed,
+    });
+    let shared = source.clone();
+    let work = move || Model::compile(&shared.program, &shared.data, &options);
     let model = if is_large {
         abandonable("compiling the model", work)?
     } else {
@@ -66,6 +99,7 @@ pub fn compile(sampler: &Fields) -> Result<Rc<Compiled>, Failure> {
     let compiled = Rc::new(Compiled {
         model: model.map_err(shown_in(text))?,
         inits,
+        source,
         key,
     });
     LATEST.set(Some(compiled.clone()));

@@ -8,7 +8,7 @@ use std::thread;
 use std::time::Duration;
 
 /// No less than R's own thread has, since the compiler recurses.
-const STACK_BYTES: usize = 16 << 20;
+pub const STACK_BYTES: usize = 16 << 20;
 const PATIENCE: Duration = Duration::from_millis(50);
 
 pub fn unless_interrupted(activity: &str) -> Result<(), Failure> {

@@ -4,7 +4,7 @@ mod interrupts;
 mod session;
 mod states;
 
-pub use interrupts::{abandonable, unless_interrupted};
+pub use interrupts::{STACK_BYTES, abandonable, unless_interrupted};
 
 use crate::values::Fields;
 use extendr_api::{Conversions, Length, List, Robj, Strings, list};

@@ -395,6 +395,20 @@ impl Compiler<'_> {
         Err(error.at(access.span).into())
     }
 
+    /// The cells of an access, for a message: none if an index is random or at fault.
+    pub(super) fn cells_read(&mut self, access: &Access) -> Vec<usize> {
+        if self.tables[access.variable].progress == Progress::Fresh
+            && self.tables[access.variable].data.is_none()
+        {
+            return Vec::new();
+        }
+        match self.locate(access) {
+            Ok(Located::Cell(cell)) => vec![cell],
+            Ok(Located::Block(axes)) => known_cells(&axes).unwrap_or_default(),
+            Err(_) => Vec::new(),
+        }
+    }
+
     /// Lists the cells on the left of a relation, and returns their shape: empty for one cell.
     pub(super) fn target_cells(
         &mut self,

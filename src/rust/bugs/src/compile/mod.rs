@@ -123,10 +123,36 @@ struct Compiler<'a> {
     cell_count: usize,
     work: usize,
     warnings: Vec<Diagnostic>,
+    /// An error is being given its values, and any that this meets are dropped.
+    is_explaining: bool,
 }
 
 /// Compiles a model. `seed` fixes the draws of a stochastic data block.
 pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Diagnostic> {
+    compile_blaming(program, data, seed, None)
+}
+
+/// Adds the data behind the factor that a later stage blames, if it blames one.
+///
+/// The network has folded those data away, and only a failure needs them, so this compiles again.
+pub fn with_data_behind(
+    error: Diagnostic,
+    program: &Program,
+    data: &Data,
+    seed: u64,
+) -> Diagnostic {
+    let again = error
+        .factor
+        .and_then(|_| compile_blaming(program, data, seed, Some(&error)).err());
+    again.unwrap_or(error)
+}
+
+fn compile_blaming(
+    program: &Program,
+    data: &Data,
+    seed: u64,
+    blame: Option<&Diagnostic>,
+) -> Result<Compiled, Diagnostic> {
     let mut data = std::borrow::Cow::Borrowed(data);
     for (name, array) in program.lists.first().into_iter().flatten() {
         if !data.contains_key(name) {
@@ -135,11 +161,11 @@ pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Di
     }
     let mut warnings = Vec::new();
     if !program.data_block.is_empty() {
-        let block = compile_block(&program.data_block, program, &data)?;
+        let block = compile_block(&program.data_block, program, &data, None)?;
         data.to_mut().extend(data_block::simulate(&block, seed)?);
         warnings = block.warnings;
     }
-    let mut compiled = compile_block(&program.model, program, &data)?;
+    let mut compiled = compile_block(&program.model, program, &data, blame)?;
     warnings.extend(lints::unused_data(
         &data,
         &variable_names(program).into_iter().collect(),
@@ -153,6 +179,7 @@ fn compile_block(
     statements: &[Statement],
     program: &Program,
     data: &Data,
+    blame: Option<&Diagnostic>,
 ) -> Result<Compiled, Diagnostic> {
     let source = resolve::resolve(statements, &program.declarations)?;
     let named = |name: &String| Variable {
@@ -196,6 +223,7 @@ fn compile_block(
         cell_count: 0,
         work: 0,
         warnings: Vec::new(),
+        is_explaining: false,
     };
     let order = source.parents_first();
     for &variable in &order {
@@ -210,6 +238,16 @@ fn compile_block(
         for instance in compiler.unrolled[relation].clone() {
             compiler.define(instance)?;
         }
+    }
+    if let Some(
+        error @ &Diagnostic {
+            factor: Some(at), ..
+        },
+    ) = blame
+    {
+        let factor = compiler.network.factors.list[at];
+        let owner = compiler.tables[factor.variable as usize].owners[factor.cells[0] as usize];
+        return Err(compiler.in_context(owner, error.clone()));
     }
     compiler.lint();
     Ok(Compiled {

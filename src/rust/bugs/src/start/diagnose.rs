@@ -32,6 +32,7 @@ pub(super) fn impossible_start(
             format!("{opening}: {}.", fault.cause),
         )
         .at(model.network.factors.list[fault.factor].span)
+        .of_factor(fault.factor)
         .help(if fault.has_infinite_parameter {
             infinity_advice(&model.network)
         } else {
