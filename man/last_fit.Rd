@@ -15,7 +15,8 @@ returns those chains as a fit. After Ctrl-C it returns the fit as far as it got.
 }
 \details{
 The error has class \code{gibbsr_chain_failure}. Its \code{fit} is the same fit, and its \code{failures} lists
-each failed chain's \code{chain}, \code{iteration}, \code{message} and \code{draws}.
+each failed chain's \code{chain}, \code{iteration}, \code{message}, \code{draws}, and the \code{kind} and \code{span} that
+\link{gibbsr_error} describes.
 }
 \examples{
 # Chain 2 starts beside a region where the density stops with an error.
