@@ -106,7 +106,7 @@ fn errors_name_their_cause() {
         ("model { a <- 1 < b < 2 }", "chained"),
         ("model { a <- 2b }", "`*`"),
         ("model { a <- 2(b) }", "`*`"),
-        ("model { if (a) { b <- 1 } }", "ifelse"),
+        ("model { b <- if (a) 1 else 2 }", "ifelse"),
         ("model { y(i) ~ dexp(1) }", "square brackets"),
         ("model { y[i][j] ~ dexp(1) }", "y[i, j]"),
         ("model { y ~ a + b }", "formula"),
@@ -160,10 +160,7 @@ fn a_reference_stands_alone() {
 fn lists_the_variables_but_not_the_counters() {
     let text =
         "var v[k]; model { for (i in 1:n) { y[g[i]] ~ dexp(f(a) + -b) T(low, ) } c <- 2 * j }";
-    let names = Vec::from_iter(
-        variable_names(&parse(text).unwrap())
-            .into_iter()
-            .map(String::from),
-    );
-    assert_eq!(names, ["a", "b", "c", "g", "j", "k", "low", "n", "v", "y"]);
+    let program = parse(text).unwrap();
+    let names = variable_names(&program);
+    assert_eq!(names, ["v", "k", "n", "y", "g", "a", "b", "low", "c", "j"]);
 }
