@@ -11,7 +11,7 @@ use crate::algebra::routines::{Interpolate, MatrixExp, Ordering};
 use crate::algebra::{Binary, Graph, Scalar, Sum, Unary};
 use crate::diagnostic::format_number;
 use crate::diagnostic::{Diagnostic, ErrorKind};
-use crate::law::Law;
+use crate::law::{Definiteness, Law, definiteness, is_symmetric};
 use crate::network::{Statement, add_log_density};
 
 pub(super) fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
@@ -370,7 +370,12 @@ impl Compiler<'_> {
             OfMatrix::LogDeterminant => vec![self.graph.log_determinant(matrix.items())],
             OfMatrix::Exp => self.graph.call(MatrixExp, matrix.items()),
         };
-        if items[0] == Scalar::NAN {
+        // Rounding gives most singular matrices an inverse, which is all noise.
+        let is_singular = function == OfMatrix::Inverse
+            && Scalar::values(matrix.items()).is_some_and(|known| {
+                is_symmetric(&known) && definiteness(&known) == Definiteness::Singular
+            });
+        if items[0] == Scalar::NAN || is_singular {
             let (kind, problem) = if function == OfMatrix::LogDeterminant {
                 (ErrorKind::InvalidParameter, "not positive definite")
             } else {

@@ -16,6 +16,15 @@ pub enum Definiteness {
     Neither,
 }
 
+pub fn is_symmetric(entries: &[f64]) -> bool {
+    let n = entries.len().isqrt();
+    let scale = |i: usize, j: usize| (entries[i * (n + 1)] * entries[j * (n + 1)]).abs().sqrt();
+    let is_skew = |at: usize| {
+        (entries[at] - entries[at / n + at % n * n]).abs() > 1e-7 * scale(at % n, at / n)
+    };
+    !(0..n * n).any(is_skew)
+}
+
 /// Reads the lower triangle. The answer does not depend on the units of the rows.
 pub fn definiteness(entries: &[f64]) -> Definiteness {
     let n = entries.len().isqrt();

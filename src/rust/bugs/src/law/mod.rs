@@ -18,7 +18,7 @@ mod terms;
 #[cfg(test)]
 mod tests;
 
-pub use definite::{Definiteness, definiteness};
+pub use definite::{Definiteness, definiteness, is_symmetric};
 pub use descriptor::{Constraint, Descriptor, Numerics, Shape, Support};
 pub use domain::{Cell, Chart, Domain, Joint};
 pub use family::Family;

@@ -1,6 +1,6 @@
 //! One parameter of a law: its names, its shape and the values that it may take.
 
-use super::{Definiteness, Uses, definiteness};
+use super::{Definiteness, Uses, definiteness, is_symmetric};
 
 pub struct Parameter {
     pub name: &'static str,
@@ -150,12 +150,7 @@ impl Parameter {
 
 /// What is wrong with a known matrix that must be a precision or a covariance.
 pub fn matrix_problem(entries: &[f64]) -> Option<&'static str> {
-    let n = entries.len().isqrt();
-    let scale = |i: usize, j: usize| (entries[i * (n + 1)] * entries[j * (n + 1)]).abs().sqrt();
-    let is_skew = |at: usize| {
-        (entries[at] - entries[at / n + at % n * n]).abs() > 1e-7 * scale(at % n, at / n)
-    };
-    if (0..n * n).any(is_skew) {
+    if !is_symmetric(entries) {
         return Some("is not symmetric");
     }
     match definiteness(entries) {
