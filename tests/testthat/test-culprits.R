@@ -15,6 +15,16 @@ test_that("an invalid parameter leads back to the datum, through any formulas", 
   }
 })
 
+test_that("the trail goes on through a data block", {
+  for (precision in c("p[i]", "tau * p[i]")) {
+    text <- paste(
+      "data { for (i in 1:2) { s[i] <- v[i]\n p[i] <- 1 / s[i] } }",
+      "model { tau ~ dexp(1)\n for (i in 1:2) { y[i] ~ dnorm(0,", precision, ") } }"
+    )
+    expect_mentions(gibbs(text, list(y = 1:2, v = c(1, -4))), "data block", "v[2] = -4")
+  }
+})
+
 test_that("an impossible observation leads back to the data", {
   counts <- "for (i in 1:2) { mu[i] <- rate * time[i]\n y[i] ~ dpois(mu[i]) }\n rate ~ dexp(1)"
   expect_mentions(gibbs(counts, list(y = 1:2, time = 1:0)), "`y[2]`", "time[2] = 0")
@@ -29,7 +39,8 @@ test_that("a singular precision or covariance is refused, known or not", {
   matrices <- list(walk(4), walk(7) / 3, walk(60, 2) * 0.7, tcrossprod(c(1e-6, 0.3, 7e5)))
   laws <- c(
     "dmnorm(zero, Q)", "dmnorm(zero, tau * Q)", "dmnorm.vcov(zero, Q / tau)",
-    "dmt(zero, exp(b) * Q + tau * Q, 4)", "dmnorm(zero, inverse(tau * Q))"
+    "dmt(zero, exp(b) * Q + tau * Q, 4)", "dmnorm(zero, inverse(tau * Q))",
+    "dmnorm.vcov(zero, inverse(Q))"
   )
   for (singular in matrices) {
     for (law in laws) {

@@ -42,7 +42,9 @@ pub struct Diagnostic {
     pub help: Option<String>,
     pub(crate) context: Context,
     /// The factor at fault, where a stage after the compiler found it.
-    pub(crate) factor: Option<usize>,
+    pub(crate) factor: Option<u32>,
+    /// The data that it names, by variable and cell.
+    pub(crate) data: Box<[(String, usize)]>,
 }
 
 /// How far a message has been given the values that were involved.
@@ -64,6 +66,7 @@ impl Diagnostic {
             help: None,
             context: Context::Lacking,
             factor: None,
+            data: Box::default(),
         }
     }
 
@@ -74,7 +77,7 @@ impl Diagnostic {
 
     /// Blames a factor, so that [`crate::with_data_behind`] can lead back from it.
     pub(crate) fn of_factor(mut self, factor: usize) -> Self {
-        self.factor = Some(factor);
+        self.factor = Some(factor as u32);
         self
     }
 

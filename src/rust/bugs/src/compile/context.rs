@@ -1,7 +1,7 @@
 //! Adds to an error the values that were involved: loop counters, and the data behind what it points at.
 
 use super::function_table::Function;
-use super::resolve::{Definition, Kind, Node};
+use super::resolve::{Access, Definition, Kind, Node, Relation};
 use super::{Compiler, NO_OWNER, Progress};
 use crate::diagnostic::{Context, Diagnostic, ErrorKind, Span, format_number};
 use crate::network::Role;
@@ -17,6 +17,26 @@ type Place = (usize, usize);
 
 fn holds(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
+}
+
+/// The reads on the right of a relation that lie within `span`, and whose values matter.
+fn reads(relation: &Relation, span: Span) -> Vec<(&Access, Span)> {
+    let definition = &relation.definition;
+    let bounds = definition.stochastic().and_then(|it| it.bounds.as_ref());
+    let bounds = bounds.iter().flat_map(|bounds| bounds.1.iter().flatten());
+    let mut nodes: Vec<&Node> = definition.nodes().iter().chain(bounds).rev().collect();
+    let mut found = Vec::new();
+    while let Some(node) = nodes.pop() {
+        match &node.kind {
+            Kind::Number(_) | Kind::Counter(_) => {}
+            Kind::Call(Function::Dim | Function::Length, _) => {}
+            Kind::Call(_, operands) => nodes.extend(operands.iter().rev()),
+            Kind::Sum(terms) => nodes.extend(terms.iter().rev().map(|term| &term.1)),
+            Kind::Read(access) if holds(span, node.span) => found.push((access, node.span)),
+            Kind::Read(access) => nodes.extend(access.indices.iter().flatten().rev()),
+        }
+    }
+    found
 }
 
 impl Diagnostic {
@@ -41,6 +61,8 @@ impl Diagnostic {
 /// A search from a relation back to data, nearest first.
 #[derive(Default)]
 struct Trail {
+    /// The cells that the message names itself.
+    subject: Vec<Place>,
     data: Vec<Place>,
     /// The logical instances still to be read.
     pending: VecDeque<u32>,
@@ -62,68 +84,100 @@ impl Compiler<'_> {
             .map(|(any, value)| format!("{} = {value}", any.counter))
             .collect();
         self.is_explaining = true;
-        let data = self.data_behind(instance, &error, span);
+        let trail = self.trail_from(instance, &error, span);
         self.is_explaining = false;
-        let rest = if data.len() > MOST_DATA_SHOWN {
-            ", among others"
-        } else {
-            ""
-        };
-        values.extend(self.oddest(data).into_iter().map(|(variable, cell)| {
-            let value = format_number(self.network.cells[variable][cell].number());
-            format!(
-                "{} = {value}",
-                self.network.variables[variable].cell_name(cell)
-            )
-        }));
+        let named = [self.oddest(&trail.subject), self.oddest(&trail.data)].concat();
+        let by_name = |(variable, cell): Place| (self.source.names[variable].clone(), cell);
+        if error.is_of_a_value() {
+            error.data = named.into_iter().map(by_name).collect();
+        }
+        values.extend(self.list_data(&trail.data));
         if !values.is_empty() {
-            error.message += &format!(" Here {}{rest}.", values.join(", "));
+            error.message += &format!(" Here {}.", values.join(", "));
             error.context = Context::Added;
         }
         error
     }
 
-    fn data_behind(&mut self, instance: u32, error: &Diagnostic, span: Span) -> Vec<Place> {
+    pub(super) fn blame_factor(&mut self, error: &Diagnostic) -> Option<Diagnostic> {
+        let factor = self.network.factors.list[error.factor? as usize];
+        let owner = self.tables[factor.variable as usize].owners[factor.cells[0] as usize];
+        Some(self.in_context(owner, error.clone()))
+    }
+
+    /// Adds what this data block computed the error's data from, if it computed any of them.
+    pub(super) fn blame_sources(&mut self, error: &Diagnostic) -> Option<Diagnostic> {
+        let mut trail = Trail::default();
+        for (name, cell) in &error.data {
+            let variable = self
+                .network
+                .find(name)
+                .filter(|&at| *cell < self.network.cells[at].len());
+            if let Some(variable) = variable {
+                self.visit(&mut trail, (variable, *cell), false);
+            }
+        }
+        self.follow(&mut trail);
+        let (sources, mut error) = (self.list_data(&trail.data)?, error.clone());
+        error.message += &format!(" The data block starts from {sources}.");
+        Some(error)
+    }
+
+    fn list_data(&self, data: &[Place]) -> Option<String> {
+        let show = |(variable, cell): Place| {
+            let value = format_number(self.network.cells[variable][cell].number());
+            format!(
+                "{} = {value}",
+                self.network.variables[variable].cell_name(cell)
+            )
+        };
+        let mut shown: Vec<String> = self.oddest(data).into_iter().map(show).collect();
+        shown.extend((data.len() > shown.len()).then(|| "among others".into()));
+        (!shown.is_empty()).then(|| shown.join(", "))
+    }
+
+    fn trail_from(&mut self, instance: u32, error: &Diagnostic, span: Span) -> Trail {
         let (mut trail, goes_deep) = (Trail::default(), error.is_of_a_value());
-        let target = &self.relation_of(instance).target;
+        let relation = self.relation_of(instance);
         trail.seen_instances.insert(instance);
         self.enter(instance);
-        if goes_deep && holds(span, target.span) {
-            // An observation may itself be a transform of data.
-            let cells = self.cells_read(target).into_iter();
-            trail
-                .pending
-                .extend(cells.filter_map(|cell| self.transforms.get(&(target.variable, cell))));
+        let target = &relation.target;
+        if holds(span, target.span) {
+            // An observation may itself have been computed from data.
+            for cell in self.cells_read(target) {
+                trail.subject.push((target.variable, cell));
+                trail
+                    .pending
+                    .extend(self.transforms.get(&(target.variable, cell)));
+            }
         }
-        let mut next = Some(instance);
-        while let Some(current) = next.filter(|_| trail.visits < MOST_CELLS_VISITED) {
-            self.enter(current);
-            let definition = &self.relation_of(current).definition;
-            let bounds = definition.stochastic().and_then(|it| it.bounds.as_ref());
-            let bounds = bounds.iter().flat_map(|bounds| bounds.1.iter().flatten());
-            let mut nodes: Vec<&Node> = definition.nodes().iter().chain(bounds).rev().collect();
-            while let Some(node) = nodes.pop() {
-                match &node.kind {
-                    Kind::Number(_) | Kind::Counter(_) => {}
-                    Kind::Call(Function::Dim | Function::Length, _) => {}
-                    Kind::Call(_, operands) => nodes.extend(operands.iter().rev()),
-                    Kind::Sum(terms) => nodes.extend(terms.iter().rev().map(|term| &term.1)),
-                    Kind::Read(access) if current == instance && !holds(span, node.span) => {
-                        nodes.extend(access.indices.iter().flatten().rev());
-                    }
-                    Kind::Read(access) => {
-                        let is_named = error.context == Context::NamesSubject && node.span == span;
-                        let cells = self.cells_read(access);
-                        let is_shown = !is_named && (goes_deep || cells.len() == 1);
-                        for cell in cells {
-                            self.visit(&mut trail, (access.variable, cell), is_shown);
-                        }
-                    }
+        for (access, at) in reads(relation, span) {
+            let is_named = error.context == Context::NamesSubject && at == span;
+            let cells = self.cells_read(access);
+            let is_shown = !is_named && (goes_deep || cells.len() == 1);
+            for place in cells.into_iter().map(|cell| (access.variable, cell)) {
+                trail.subject.extend(is_named.then_some(place));
+                self.visit(&mut trail, place, is_shown);
+            }
+        }
+        if goes_deep {
+            self.follow(&mut trail);
+        }
+        trail
+    }
+
+    fn follow(&mut self, trail: &mut Trail) {
+        while let Some(instance) = trail.pending.pop_front()
+            && trail.visits < MOST_CELLS_VISITED
+        {
+            self.enter(instance);
+            let relation = self.relation_of(instance);
+            for (access, _) in reads(relation, relation.span) {
+                for cell in self.cells_read(access) {
+                    self.visit(trail, (access.variable, cell), true);
                 }
             }
-            next = trail.pending.pop_front().filter(|_| goes_deep);
         }
-        trail.data
     }
 
     fn visit(&self, trail: &mut Trail, place @ (variable, cell): Place, is_shown: bool) {
@@ -155,7 +209,7 @@ impl Compiler<'_> {
     }
 
     /// Of too many, those whose sign is rarest in their variable: the one zero, or the one negative.
-    fn oddest(&self, data: Vec<Place>) -> Vec<Place> {
+    fn oddest(&self, data: &[Place]) -> Vec<Place> {
         let sign = |value: f64| match value {
             _ if !value.is_finite() => 0,
             0.0 => 1,

@@ -159,13 +159,25 @@ fn compile_blaming(
             data.to_mut().insert(name.clone(), array.clone());
         }
     }
-    let mut warnings = Vec::new();
+    let (mut warnings, mut given) = (Vec::new(), None);
     if !program.data_block.is_empty() {
-        let block = compile_block(&program.data_block, program, &data, None)?;
+        let block = compile_block(&program.data_block, program, &data, |_| None)?;
+        given = Some(data.clone());
         data.to_mut().extend(data_block::simulate(&block, seed)?);
         warnings = block.warnings;
     }
-    let mut compiled = compile_block(&program.model, program, &data, blame)?;
+    let outcome = compile_block(&program.model, program, &data, |compiler| {
+        compiler.blame_factor(blame?)
+    });
+    let mut compiled = outcome.map_err(|error| {
+        let Some(given) = given.filter(|_| !error.data.is_empty()) else {
+            return error;
+        };
+        let again = compile_block(&program.data_block, program, &given, |compiler| {
+            compiler.blame_sources(&error)
+        });
+        again.err().unwrap_or(error)
+    })?;
     warnings.extend(lints::unused_data(
         &data,
         &variable_names(program).into_iter().collect(),
@@ -175,11 +187,12 @@ fn compile_blaming(
     Ok(compiled)
 }
 
+/// `objection` sees the finished compiler, which alone knows the relation behind each cell.
 fn compile_block(
     statements: &[Statement],
     program: &Program,
     data: &Data,
-    blame: Option<&Diagnostic>,
+    objection: impl FnOnce(&mut Compiler) -> Option<Diagnostic>,
 ) -> Result<Compiled, Diagnostic> {
     let source = resolve::resolve(statements, &program.declarations)?;
     let named = |name: &String| Variable {
@@ -239,15 +252,8 @@ fn compile_block(
             compiler.define(instance)?;
         }
     }
-    if let Some(
-        error @ &Diagnostic {
-            factor: Some(at), ..
-        },
-    ) = blame
-    {
-        let factor = compiler.network.factors.list[at];
-        let owner = compiler.tables[factor.variable as usize].owners[factor.cells[0] as usize];
-        return Err(compiler.in_context(owner, error.clone()));
+    if let Some(error) = objection(&mut compiler) {
+        return Err(error);
     }
     compiler.lint();
     Ok(Compiled {
