@@ -11,7 +11,7 @@ test_that("a model with an `if` has the draws of its live arm alone", {
 })
 
 test_that("conditions may use counters and derived data, as text, in braces or in a function", {
-  model <- function() {
+  text <- "{
     top <- max(g)
     for (i in 1:4) {
       if (i > 1 && g[i - 1] == top) {
@@ -20,10 +20,11 @@ test_that("conditions may use counters and derived data, as text, in braces or i
         for (j in 1:1) if (!(i == 2)) out[i] <- 30 else out[i] <- 40
       }
     }
-  }
+  }"
+  code <- str2lang(text)
   values <- function(model) c(as.matrix(gibbs(model, data, "out", draws = 1, chains = 1)))
   data <- list(g = c(1, 2, 3, 1))
-  for (form in list(model, body(model), paste(deparse(body(model)), collapse = "\n"))) {
+  for (form in list(text, code, as.function(list(code)))) {
     expect_identical(values(form), c(20, 40, 30, 10))
   }
   braced <- gibbs(

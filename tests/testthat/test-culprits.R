@@ -51,7 +51,8 @@ test_that("a singular precision or covariance is refused, known or not", {
     }
   }
   text <- "tau ~ dexp(1)\n for (k in 1:2) { s[1:3, k] ~ dmnorm(rep(0, 3), tau * Q[, , k]) }"
-  expect_mentions(gibbs(text, list(Q = array(c(diag(3), walk(3)), c(3, 3, 2)))), "singular", "k = 2")
+  stack <- array(c(diag(3), walk(3)), c(3, 3, 2))
+  expect_mentions(gibbs(text, list(Q = stack)), "singular", "k = 2")
 })
 
 test_that("a matrix that is only badly scaled, or singular only in places, is not refused", {
