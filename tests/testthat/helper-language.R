@@ -23,7 +23,7 @@ language_values <- local({
   list(
     x = 0.7, y = 1.9, p = 0.35, a = 0.4, b = 2.5, c = 0.3, k = 5.5, m = 14, r = 2.5, s = 1.3,
     v = 1.7, mu = 0.3, tau = 2.2, lambda = 1.4, delta = 1.1, alpha = 6.5, psi = 1.8, df = 7,
-    n = 9, n1 = 6, n2 = 5, m1 = 4, size = 2, digits = 1, d = 3,
+    n = 9, n1 = 6, n2 = 5, m1 = 4, size = 2, digits = 1, d = 3, eta = 1.6,
     u = c(0.8, -1.2, 0.8), w = c(2, 0.5, -1), weights = c(1, 2.5, 4), cutpoints = c(-0.5, 0.4, 1.2),
     means = c(-1, 0.2, 1), precisions = c(1, 4, 0.5), shapes = c(2, 0.8, 3), scales = c(1, 2, 0.5),
     A = square, Omega = square, Sigma = square, R = square, B = matrix(c(1, -2, 0.5, 3, 4, -1), 3)
@@ -59,7 +59,7 @@ value_in <- function(engine, expression, values = language_values) {
 # Makes the real-valued names in `text` random, so that nothing folds and the sweep computes it.
 # Each draw gives the `values` that the names had and the `result` in `monitor`.
 at_random_values <- function(text, values, monitor, fixed = character()) {
-  whole <- c("n", "n1", "n2", "m1", "size", "digits")
+  whole <- c("n", "n1", "n2", "m1", "size", "digits", "d")
   random <- setdiff(names(values_for(text, values)), c(whole, fixed))
   given <- values
   names(given)[names(given) %in% random] <- paste0(intersect(names(given), random), ".given")

@@ -2,6 +2,7 @@
 
 use crate::{guard::guard, values::Fields};
 use extendr_api::{Robj, extendr, extendr_module};
+use mcmc::ErrorKind;
 use mcmc::Failure;
 use mcmc::diagnostics::{Summariser, rough_rhat};
 
@@ -44,11 +45,12 @@ fn screen_columns(request: Robj) -> Robj {
 fn for_each_column(fields: &Fields, mut visit: impl FnMut(&[&[f64]])) -> Result<(), Failure> {
     let (rows, matrices) = (fields.count("rows")?, fields.items("chains")?);
     let chains: Option<Vec<_>> = matrices.iter().map(Robj::as_real_slice).collect();
-    let chains = chains.ok_or_else(|| Failure::new("The draws must be doubles."))?;
+    let chains =
+        chains.ok_or_else(|| Failure::new(ErrorKind::Input, "The draws must be doubles."))?;
     for &column in fields.numbers("columns")? {
         let start = (column as usize - 1) * rows;
         let draws: Option<Vec<_>> = chains.iter().map(|x| x.get(start..start + rows)).collect();
-        visit(&draws.ok_or_else(|| Failure::new("The chains differ in size."))?);
+        visit(&draws.ok_or_else(|| Failure::new(ErrorKind::Input, "The chains differ in size."))?);
     }
     Ok(())
 }

@@ -3,6 +3,7 @@
 pub mod block;
 mod chain;
 pub mod diagnostics;
+mod failure;
 pub mod kernels;
 pub mod runner;
 mod settings;
@@ -10,6 +11,7 @@ mod snapshot;
 mod target;
 pub mod temper;
 
-pub use chain::{Chain, Failure, Generator, Sweep};
+pub use chain::{Chain, Generator, Sweep};
+pub use failure::{ErrorKind, Failure, Location};
 pub use snapshot::Snapshot;
 pub use target::{Differentiable, Target};

@@ -3,6 +3,7 @@
 use super::host::{Callee, Host, Returns};
 use super::state::{Candidate, State};
 use extendr_api::Robj;
+use mcmc::ErrorKind;
 use mcmc::kernels::Proposal;
 use mcmc::{Failure, Generator, Target};
 
@@ -61,7 +62,7 @@ impl Target for Callback<'_> {
 impl Proposal for Callback<'_> {
     /// A step proposes once, from the state's own values.
     fn propose(&mut self, _: &mut Generator, _: &[f64], to: &mut [f64]) -> Result<(), Failure> {
-        let missing = || Failure::new("The stored proposal is missing.");
+        let missing = || Failure::new(ErrorKind::DamagedState, "The stored proposal is missing.");
         self.draw(self.proposal.ok_or_else(missing)?, to)
     }
 

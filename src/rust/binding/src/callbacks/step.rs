@@ -54,7 +54,10 @@ fn tempering(step: &Fields, inits: &[Robj]) -> Result<Option<Box<Unbounded>>, Fa
     let bounds = bounds(step)?;
     let starts: Vec<&[f64]> = inits.iter().filter_map(Robj::as_real_slice).collect();
     if starts.iter().any(|start| start.len() != bounds.len()) {
-        return Err(Failure::new("The stored starting values are damaged."));
+        return Err(Failure::new(
+            mcmc::ErrorKind::Input,
+            "The stored starting values are damaged.",
+        ));
     }
     Ok(Some(Box::new(Unbounded::new(bounds, &starts))))
 }
@@ -91,7 +94,10 @@ impl Kernel {
                     values,
                 })
             }
-            other => Err(Failure::new(format!("There is no kernel `{other}`."))),
+            other => Err(Failure::new(
+                mcmc::ErrorKind::DamagedState,
+                format!("There is no kernel `{other}`."),
+            )),
         }
     }
 }

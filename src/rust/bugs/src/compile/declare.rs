@@ -2,11 +2,11 @@
 
 use super::function_table::Function;
 use super::limits::{MAX_CELLS, MAX_RELATIONS, MAX_WAITING, past_limit};
-use super::resolve::{Definition, Kind, Node, Relation};
+use super::resolve::{Definition, Kind, Loop, Node, Relation};
 use super::value::{describe_shape, same_shape, squeezed, without_ones};
 use super::{Compiler, Instance, NO_OWNER, Progress, advice};
 use crate::algebra::Scalar;
-use crate::diagnostic::{Diagnostic, Span, nearest};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span, nearest};
 use crate::law::{Form, Shape};
 use crate::network::Role;
 
@@ -55,9 +55,12 @@ impl Compiler<'_> {
                 return Err(located(self.unknown_variable(name)));
             }
             Progress::Fresh if self.declaring.len() == MAX_WAITING => {
-                return Err(located(Diagnostic::new(format!(
-                    "The size of `{name}` ends a chain of more than {MAX_WAITING} sizes that depend on one another."
-                ))));
+                return Err(located(Diagnostic::new(
+                    ErrorKind::Limit,
+                    format!(
+                        "The size of `{name}` ends a chain of more than {MAX_WAITING} sizes that depend on one another."
+                    ),
+                )));
             }
             Progress::Fresh => {}
         }
@@ -91,14 +94,15 @@ impl Compiler<'_> {
         let names: Vec<String> = circle
             .map(|&at| format!("`{}`", self.source.names[at]))
             .collect();
-        Diagnostic::new(format!("The model has a cycle: {}.", names.join(" needs ")))
+        Diagnostic::new(ErrorKind::Cycle, format!("The model has a cycle: {}.", names.join(" needs ")))
             .help("Relations are definitions, not assignments made in order, so no node may depend on itself. Nor may the loop ranges and indices that set its size.")
     }
 
     fn unknown_variable(&self, name: &str) -> Diagnostic {
-        let error = Diagnostic::new(format!(
-            "`{name}` is neither defined in the model nor given in the data."
-        ));
+        let error = Diagnostic::new(
+            ErrorKind::UnknownName,
+            format!("`{name}` is neither defined in the model nor given in the data."),
+        );
         let defined = self
             .source
             .names
@@ -135,12 +139,15 @@ impl Compiler<'_> {
         }
         dims.resize(dims.len().max(1), 1);
         match data {
-            Some(array) if !same_shape(&array.dims, &dims) => Err(Diagnostic::new(format!(
-                "`{}` is declared as {}, but in the data it is {}.",
-                source.names[variable],
-                describe_shape(&dims),
-                describe_shape(&array.dims)
-            ))
+            Some(array) if !same_shape(&array.dims, &dims) => Err(Diagnostic::new(
+                ErrorKind::Shape,
+                format!(
+                    "`{}` is declared as {}, but in the data it is {}.",
+                    source.names[variable],
+                    describe_shape(&dims),
+                    describe_shape(&array.dims)
+                ),
+            )
             .at(*span)),
             _ => Ok(Some(dims)),
         }
@@ -163,16 +170,19 @@ impl Compiler<'_> {
             let span = first.map(|&relation| self.source.relations[relation].target.span);
             return Err(Diagnostic {
                 span,
-                ..Diagnostic::new(message)
+                ..Diagnostic::new(ErrorKind::Limit, message)
             });
         }
         let cells: Vec<Scalar> = match self.tables[variable].data {
             Some(array) if array.values.len() != size => {
-                return Err(Diagnostic::new(format!(
-                    "`{name}` has {} values, but is {}.",
-                    array.values.len(),
-                    describe_shape(&dims)
-                )));
+                return Err(Diagnostic::new(
+                    ErrorKind::Shape,
+                    format!(
+                        "`{name}` has {} values, but is {}.",
+                        array.values.len(),
+                        describe_shape(&dims)
+                    ),
+                ));
             }
             Some(array) => array.values.iter().map(|&value| value.into()).collect(),
             None => vec![Scalar::NAN; size],
@@ -191,7 +201,16 @@ impl Compiler<'_> {
         Ok(())
     }
 
-    fn counts(&mut self, node: &Node) -> Outcome<Counts> {
+    fn counts(
+        &mut self,
+        Loop {
+            values: node, arm, ..
+        }: &Loop,
+    ) -> Outcome<Counts> {
+        if let Some(wanted) = *arm {
+            let runs = self.settle(|compiler| compiler.decide(node))? == wanted;
+            return Ok(Counts::Range(1..=i32::from(runs)));
+        }
         self.settle(|compiler| match &node.kind {
             Kind::Call(Function::Range, ends) => {
                 let [from, to] =
@@ -210,7 +229,7 @@ impl Compiler<'_> {
             return Ok(1);
         };
         let (source, depth) = (self.source, self.counters.len());
-        let counts = self.counts(&source.loops[first].values)?;
+        let counts = self.counts(&source.loops[first])?;
         let is_ragged = inner
             .iter()
             .any(|&at| source.loops[at].values.counters >> depth & 1 == 1);
@@ -267,7 +286,7 @@ impl Compiler<'_> {
             *count += 1;
             return Ok(());
         };
-        let counts = self.counts(&self.source.loops[first].values)?;
+        let counts = self.counts(&self.source.loops[first])?;
         for at in 0..counts.len() {
             self.counters.push(counts.get(at));
             self.list_counters(inner, list, count)?;
@@ -279,11 +298,10 @@ impl Compiler<'_> {
     /// The largest index on the left in each dimension; where all are blank, the shape on the right.
     fn infer_dims(&mut self, variable: usize) -> Outcome<Vec<usize>> {
         let source = self.source;
-        let relations = || {
-            source.definitions[variable]
-                .iter()
-                .map(|&at| (at, &source.relations[at]))
-        };
+        // The arms of an `if` may give a variable different shapes.
+        let mut live = source.definitions[variable].clone();
+        live.retain(|&at| !self.is_switched_off(at));
+        let relations = || live.iter().map(|&at| (at, &source.relations[at]));
         let rank = relations()
             .map(|(_, relation)| relation.target.indices.len())
             .max()
@@ -400,8 +418,11 @@ impl Compiler<'_> {
     ) -> Diagnostic {
         let name = self.network.variables[variable].cell_name(cell);
         let (first, second) = (self.relation_of(earlier), self.relation_of(later));
-        let error =
-            Diagnostic::new(format!("`{name}` is defined more than once.")).at(second.target.span);
+        let error = Diagnostic::new(
+            ErrorKind::Redefinition,
+            format!("`{name}` is defined more than once."),
+        )
+        .at(second.target.span);
         if !std::ptr::eq(first, second) {
             return error.also(first.target.span, "It is also defined here:");
         }

@@ -3,21 +3,23 @@
 use super::elementwise::apply;
 use super::function_table::{Elementwise, Function, MULTIPLY, OfMatrix, function_of};
 use super::limits::{MAX_CELLS, past_limit};
+use super::matrices::SINGULAR_HELP;
 use super::resolve::Node;
 use super::value::{Value, describe_shape, same_shape};
 use super::{Attempt, Compiler, Halt};
 use crate::algebra::routines::{Interpolate, MatrixExp, Ordering};
 use crate::algebra::{Binary, Graph, Scalar, Sum, Unary};
-use crate::diagnostic::Diagnostic;
 use crate::diagnostic::format_number;
-use crate::law::Law;
+use crate::diagnostic::{Diagnostic, ErrorKind};
+use crate::law::{Definiteness, Law, definiteness, is_symmetric};
 use crate::network::{Statement, add_log_density};
 
 pub(super) fn mismatch(what: &str, a: &Value, b: &Value) -> Halt {
     let (a, b) = (describe_shape(a.dims()), describe_shape(b.dims()));
-    Diagnostic::new(format!(
-        "{what} do not fit together: one is {a} and the other is {b}."
-    ))
+    Diagnostic::new(
+        ErrorKind::Shape,
+        format!("{what} do not fit together: one is {a} and the other is {b}."),
+    )
     .into()
 }
 
@@ -197,7 +199,9 @@ impl Compiler<'_> {
             }
             _ if Scalar::values(arguments[1].items()).is_some_and(|knots| !knots.is_sorted()) => {
                 let message = "The points of `interp.lin` must be in increasing order.";
-                return Err(Diagnostic::new(message).at(nodes[1].span).into());
+                return Err(Diagnostic::new(ErrorKind::InvalidParameter, message)
+                    .at(nodes[1].span)
+                    .into());
             }
             _ => graph.call(Interpolate, &all())[0],
         };
@@ -208,7 +212,9 @@ impl Compiler<'_> {
         let (items, number) = (values.items(), self.fixed_number(place, "A rank's place")?);
         if number < 1 || number as usize > items.len() {
             let message = format!("There are {} values, but this is {number}.", items.len());
-            return Err(Diagnostic::new(message).at(place.span).into());
+            return Err(Diagnostic::new(ErrorKind::Index, message)
+                .at(place.span)
+                .into());
         }
         let (graph, at) = (&mut self.graph, number as usize - 1);
         if function == Function::Ranked {
@@ -257,7 +263,9 @@ impl Compiler<'_> {
             || (counts.len() != 1 && counts.len() != items.len())
         {
             let message = "`rep` needs one count, or one for each value, and none may be negative.";
-            return Err(Diagnostic::new(message).at(times.span).into());
+            return Err(Diagnostic::new(ErrorKind::InvalidParameter, message)
+                .at(times.span)
+                .into());
         }
         let total: usize = counts.iter().map(|&count| count as usize).sum();
         match counts[..] {
@@ -297,7 +305,9 @@ impl Compiler<'_> {
             let (count, state) = (row.len(), format_number(state.number()));
             let message =
                 format!("The states of `dmstate` run from 1 to {count}, but this is {state}.");
-            return Err(Diagnostic::new(message).at(nodes[0].span).into());
+            return Err(Diagnostic::new(ErrorKind::Index, message)
+                .at(nodes[0].span)
+                .into());
         }
         // Rounding leaves some impossible moves a hair below zero.
         self.elementwise(
@@ -360,17 +370,24 @@ impl Compiler<'_> {
             OfMatrix::LogDeterminant => vec![self.graph.log_determinant(matrix.items())],
             OfMatrix::Exp => self.graph.call(MatrixExp, matrix.items()),
         };
-        if items[0] == Scalar::NAN {
-            let problem = if function == OfMatrix::LogDeterminant {
-                "not positive definite"
+        // Rounding gives most singular matrices an inverse, which is all noise.
+        let is_singular = function == OfMatrix::Inverse
+            && Scalar::values(matrix.items()).is_some_and(|known| {
+                is_symmetric(&known) && definiteness(&known) == Definiteness::Singular
+            });
+        if items[0] == Scalar::NAN || is_singular {
+            let (kind, problem) = if function == OfMatrix::LogDeterminant {
+                (ErrorKind::InvalidParameter, "not positive definite")
             } else {
-                "singular or not finite"
+                (ErrorKind::SingularMatrix, "singular or not finite")
             };
-            return Err(Diagnostic::new(format!(
+            let message = format!(
                 "This needs a valid matrix, but {} is {problem}.",
                 self.describe(node)
-            ))
-            .into());
+            );
+            let mut error = Diagnostic::new(kind, message).about(node);
+            error.help = (function == OfMatrix::Inverse).then(|| SINGULAR_HELP.into());
+            return Err(error.into());
         }
         Ok(Value::shaped(matrix.dims().to_vec(), items))
     }

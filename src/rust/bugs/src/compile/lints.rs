@@ -5,7 +5,7 @@ use super::function_table::{Elementwise, Function, MULTIPLY};
 use super::resolve::{Definition, Kind, Loop, Node, Relation};
 use crate::algebra::Binary::Equal;
 use crate::data::Data;
-use crate::diagnostic::{Diagnostic, nearest};
+use crate::diagnostic::{Diagnostic, ErrorKind, nearest};
 use crate::network::{Network, Role};
 use std::collections::BTreeSet;
 
@@ -25,9 +25,10 @@ pub fn unused_data(data: &Data, used: &BTreeSet<&str>, network: &Network) -> Vec
         let is_searched = warnings.len() + others.len() < 1000;
         match is_searched.then(|| nearest(name, unfed())).flatten() {
             Some(near) => warnings.push(
-                Diagnostic::new(format!(
-                    "`{name}` is in the data, but the model does not use it."
-                ))
+                Diagnostic::new(
+                    ErrorKind::UnusedData,
+                    format!("`{name}` is in the data, but the model does not use it."),
+                )
                 .help(format!(
                     "The model has `{near}`, with no data. Did you mean that?"
                 )),
@@ -45,9 +46,10 @@ pub fn unused_data(data: &Data, used: &BTreeSet<&str>, network: &Network) -> Vec
         others.push(format!("and {} more", count - MOST_NAMES_SHOWN));
     }
     let names = others.join(", ");
-    warnings.push(Diagnostic::new(format!(
-        "{names} {verb} in the data, but the model does not use {them}."
-    )));
+    warnings.push(Diagnostic::new(
+        ErrorKind::UnusedData,
+        format!("{names} {verb} in the data, but the model does not use {them}."),
+    ));
     warnings
 }
 
@@ -64,7 +66,10 @@ fn names_a_spread(name: &str) -> bool {
 impl Compiler<'_> {
     pub(super) fn lint(&mut self) {
         let mut warnings = Vec::new();
-        for relation in &self.source.relations {
+        for (at, relation) in self.source.relations.iter().enumerate() {
+            if self.is_switched_off(at) {
+                continue;
+            }
             warnings.extend(self.spread_as_precision(relation));
             for node in relation.definition.nodes() {
                 self.factors_as_numbers(
@@ -78,6 +83,7 @@ impl Compiler<'_> {
             self.source
                 .loops
                 .iter()
+                .filter(|any| any.arm.is_none())
                 .filter_map(|any| self.stunted_loop(any)),
         );
         warnings.extend((0..self.tables.len()).filter_map(|at| self.unreached_observations(at)));
@@ -121,7 +127,7 @@ impl Compiler<'_> {
             _ => None,
         };
         Some(
-            Diagnostic::new(warning?)
+            Diagnostic::new(ErrorKind::Suspect, warning?)
                 .at(node.span)
                 .help("The precision is `1 / sd^2`, or `1 / variance`."),
         )
@@ -172,12 +178,21 @@ impl Compiler<'_> {
                 let message =
                     format!("`{name}` is a factor, so this computes with its codes 1, 2, ...");
                 let help = format!("{help} If the codes are meant, pass `as.integer({name})`.");
-                warnings.push(Diagnostic::new(message).at(node.span).help(help));
+                warnings.push(
+                    Diagnostic::new(ErrorKind::Suspect, message)
+                        .at(node.span)
+                        .help(help),
+                );
             }
         }
     }
 
-    fn stunted_loop(&self, Loop { counter, values }: &Loop) -> Option<Diagnostic> {
+    fn stunted_loop(
+        &self,
+        Loop {
+            counter, values, ..
+        }: &Loop,
+    ) -> Option<Diagnostic> {
         let (message, help) = match &values.kind {
             Kind::Read(access)
                 if access.indices.is_empty() && self.network.cells[access.variable].len() == 1 =>
@@ -199,9 +214,12 @@ impl Compiler<'_> {
             _ => return None,
         };
         Some(
-            Diagnostic::new(format!("The loop over `{counter}` {message}."))
-                .at(values.span)
-                .help(help),
+            Diagnostic::new(
+                ErrorKind::Suspect,
+                format!("The loop over `{counter}` {message}."),
+            )
+            .at(values.span)
+            .help(help),
         )
     }
 
@@ -235,7 +253,7 @@ impl Compiler<'_> {
             .target
             .span;
         is_cut_short.then(|| {
-            Diagnostic::new(message)
+            Diagnostic::new(ErrorKind::UnusedData, message)
                 .at(span)
                 .help("Check the limit of the loop.")
         })

@@ -4,6 +4,7 @@
 //! relation; `define` evaluates relations, parents first, folding all that the data fix.
 
 mod advice;
+mod branch;
 mod context;
 mod data_block;
 mod declare;
@@ -15,6 +16,7 @@ mod functions;
 mod index;
 mod limits;
 mod lints;
+mod matrices;
 mod memo;
 mod observed;
 mod resolve;
@@ -33,7 +35,7 @@ use crate::network::{Network, Variable};
 use crate::syntax::tree::{Program, Statement};
 use crate::syntax::variable_names;
 use resolve::Resolved;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use value::Value;
 
 pub struct Compiled {
@@ -110,8 +112,7 @@ struct Compiler<'a> {
     valid_matrix: Vec<Scalar>,
     /// Room for the parameters that are being checked.
     checked_numbers: Vec<f64>,
-    /// The places in the text whose random matrices have been tried for symmetry.
-    probed: FxHashSet<u32>,
+    probes: matrices::Probes,
     terms: Vec<(f64, Value)>,
     /// The variables whose declarations are in progress, each waiting on the next.
     declaring: Vec<usize>,
@@ -122,36 +123,76 @@ struct Compiler<'a> {
     cell_count: usize,
     work: usize,
     warnings: Vec<Diagnostic>,
+    /// An error is being given its values, and any that this meets are dropped.
+    is_explaining: bool,
 }
 
 /// Compiles a model. `seed` fixes the draws of a stochastic data block.
 pub fn compile(program: &Program, data: &Data, seed: u64) -> Result<Compiled, Diagnostic> {
+    compile_blaming(program, data, seed, None)
+}
+
+/// Adds the data behind the factor that a later stage blames, if it blames one.
+///
+/// The network has folded those data away, and only a failure needs them, so this compiles again.
+pub fn with_data_behind(
+    error: Diagnostic,
+    program: &Program,
+    data: &Data,
+    seed: u64,
+) -> Diagnostic {
+    let again = error
+        .factor
+        .and_then(|_| compile_blaming(program, data, seed, Some(&error)).err());
+    again.unwrap_or(error)
+}
+
+fn compile_blaming(
+    program: &Program,
+    data: &Data,
+    seed: u64,
+    blame: Option<&Diagnostic>,
+) -> Result<Compiled, Diagnostic> {
     let mut data = std::borrow::Cow::Borrowed(data);
     for (name, array) in program.lists.first().into_iter().flatten() {
         if !data.contains_key(name) {
             data.to_mut().insert(name.clone(), array.clone());
         }
     }
-    let mut warnings = Vec::new();
+    let (mut warnings, mut given) = (Vec::new(), None);
     if !program.data_block.is_empty() {
-        let block = compile_block(&program.data_block, program, &data)?;
+        let block = compile_block(&program.data_block, program, &data, |_| None)?;
+        given = Some(data.clone());
         data.to_mut().extend(data_block::simulate(&block, seed)?);
         warnings = block.warnings;
     }
-    let mut compiled = compile_block(&program.model, program, &data)?;
+    let outcome = compile_block(&program.model, program, &data, |compiler| {
+        compiler.blame_factor(blame?)
+    });
+    let mut compiled = outcome.map_err(|error| {
+        let Some(given) = given.filter(|_| !error.data.is_empty()) else {
+            return error;
+        };
+        let again = compile_block(&program.data_block, program, &given, |compiler| {
+            compiler.blame_sources(&error)
+        });
+        again.err().unwrap_or(error)
+    })?;
     warnings.extend(lints::unused_data(
         &data,
-        &variable_names(program),
+        &variable_names(program).into_iter().collect(),
         &compiled.network,
     ));
     compiled.warnings.extend(warnings);
     Ok(compiled)
 }
 
+/// `objection` sees the finished compiler, which alone knows the relation behind each cell.
 fn compile_block(
     statements: &[Statement],
     program: &Program,
     data: &Data,
+    objection: impl FnOnce(&mut Compiler) -> Option<Diagnostic>,
 ) -> Result<Compiled, Diagnostic> {
     let source = resolve::resolve(statements, &program.declarations)?;
     let named = |name: &String| Variable {
@@ -187,7 +228,7 @@ fn compile_block(
         memos: vec![memo::Memo::default(); source.memos],
         valid_matrix: Vec::new(),
         checked_numbers: Vec::new(),
-        probed: FxHashSet::default(),
+        probes: matrices::Probes::default(),
         terms: Vec::new(),
         declaring: Vec::new(),
         depth: 0,
@@ -195,6 +236,7 @@ fn compile_block(
         cell_count: 0,
         work: 0,
         warnings: Vec::new(),
+        is_explaining: false,
     };
     let order = source.parents_first();
     for &variable in &order {
@@ -209,6 +251,9 @@ fn compile_block(
         for instance in compiler.unrolled[relation].clone() {
             compiler.define(instance)?;
         }
+    }
+    if let Some(error) = objection(&mut compiler) {
+        return Err(error);
     }
     compiler.lint();
     Ok(Compiled {

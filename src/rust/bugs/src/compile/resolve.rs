@@ -4,7 +4,7 @@ use super::advice;
 use super::function_table::{Elementwise, Function, LINKS, function_names, look_up};
 use super::limits::{MAX_INDICES, MAX_LOOP_DEPTH};
 use crate::algebra::Binary;
-use crate::diagnostic::{Diagnostic, Span, nearest};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span, nearest};
 use crate::law::{self, Law, catalogue};
 use crate::syntax::tree::{self, BoundsKind, Expr, ExprKind, Name, Operator, Statement};
 use rustc_hash::FxHashMap;
@@ -46,9 +46,14 @@ pub struct Access {
     pub span: Span,
 }
 
+/// A `for` loop, or one arm of an `if`, which is a loop of one pass or none.
 pub struct Loop {
+    /// Empty for an arm.
     pub counter: String,
+    /// The counter's values, or an arm's condition.
     pub values: Node,
+    /// For an arm, the truth of the condition under which it runs.
+    pub arm: Option<bool>,
 }
 
 pub struct Stochastic {
@@ -159,8 +164,11 @@ fn unknown<'a>(
     known: impl Iterator<Item = &'a str>,
     advice: Option<String>,
 ) -> Diagnostic {
-    let error =
-        Diagnostic::new(format!("There is no {kind} called `{}`.", name.text)).at(name.span);
+    let error = Diagnostic::new(
+        ErrorKind::UnknownName,
+        format!("There is no {kind} called `{}`.", name.text),
+    )
+    .at(name.span);
     let near = || nearest(&name.text, known).map(|near| format!("Did you mean `{near}`?"));
     Diagnostic {
         help: advice.or_else(near),
@@ -169,10 +177,10 @@ fn unknown<'a>(
 }
 
 fn wrong_count(name: &Name, wanted: &str, given: usize) -> Diagnostic {
-    Diagnostic::new(format!(
-        "`{}` takes {wanted}, but is given {given}.",
-        name.text
-    ))
+    Diagnostic::new(
+        ErrorKind::Syntax,
+        format!("`{}` takes {wanted}, but is given {given}.", name.text),
+    )
     .at(name.span)
 }
 
@@ -209,22 +217,45 @@ impl Resolver {
                     counter,
                     values,
                     body,
+                } => self.enclose(counter, values, None, body)?,
+                Statement::Branch {
+                    condition,
+                    then,
+                    otherwise,
                 } => {
-                    if self.open_loops.len() == MAX_LOOP_DEPTH {
-                        let message = format!("Loops are nested more than {MAX_LOOP_DEPTH} deep.");
-                        return Err(Diagnostic::new(message).at(counter.span));
-                    }
-                    let values = self.expression(values)?;
-                    self.open_loops.push(self.out.loops.len());
-                    self.out.loops.push(Loop {
-                        counter: counter.text.clone(),
-                        values,
-                    });
-                    self.statements(body)?;
-                    self.open_loops.pop();
+                    let nameless = Name {
+                        text: String::new(),
+                        span: condition.span,
+                    };
+                    self.enclose(&nameless, condition, Some(true), then)?;
+                    self.enclose(&nameless, condition, Some(false), otherwise)?;
                 }
             }
         }
+        Ok(())
+    }
+
+    fn enclose(
+        &mut self,
+        counter: &Name,
+        values: &Expr,
+        arm: Option<bool>,
+        body: &[Statement],
+    ) -> Outcome<()> {
+        if self.open_loops.len() == MAX_LOOP_DEPTH {
+            let message = format!("Loops and branches are nested more than {MAX_LOOP_DEPTH} deep.");
+            return Err(Diagnostic::new(ErrorKind::Limit, message).at(counter.span));
+        }
+        let values = self.expression(values)?;
+        self.open_loops.push(self.out.loops.len());
+        let counter = counter.text.clone();
+        self.out.loops.push(Loop {
+            counter,
+            values,
+            arm,
+        });
+        self.statements(body)?;
+        self.open_loops.pop();
         Ok(())
     }
 
@@ -241,7 +272,7 @@ impl Resolver {
                 "`{}` is a loop's counter, so it cannot be defined inside that loop.",
                 name.text
             );
-            return Err(Diagnostic::new(message).at(name.span));
+            return Err(Diagnostic::new(ErrorKind::Redefinition, message).at(name.span));
         }
         let target = self.access(&relation.target)?;
         let definition = match &relation.definition {
@@ -322,10 +353,11 @@ impl Resolver {
         let bounds = match bounds {
             Some(bounds) if bounds.lower.is_some() || bounds.upper.is_some() => {
                 if law.family().is_none() {
-                    return Err(
-                        Diagnostic::new(format!("`{}` cannot be bounded.", name.text))
-                            .at(bounds.span),
-                    );
+                    return Err(Diagnostic::new(
+                        ErrorKind::Unsupported,
+                        format!("`{}` cannot be bounded.", name.text),
+                    )
+                    .at(bounds.span));
                 }
                 Some((
                     bounds.kind,
@@ -349,7 +381,7 @@ impl Resolver {
     fn access(&mut self, reference: &tree::Reference) -> Outcome<Access> {
         if reference.indices.len() > MAX_INDICES {
             let message = format!("This is past the limit of {MAX_INDICES} indices.");
-            return Err(Diagnostic::new(message).at(reference.span));
+            return Err(Diagnostic::new(ErrorKind::Limit, message).at(reference.span));
         }
         let variable = *self
             .variables

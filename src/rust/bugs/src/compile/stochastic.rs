@@ -3,11 +3,12 @@
 use super::define::Target;
 use super::function_table::{Function, function_of};
 use super::index::Located;
+use super::limits::{MAX_CELLS, past_limit};
 use super::resolve::{Kind, Node, Stochastic};
 use super::value::{Value, describe_shape, snapped};
 use super::{Attempt, Compiler, Halt, NO_OWNER, Progress};
 use crate::algebra::{Binary, Facts, Scalar};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorKind};
 use crate::law::{Cell, Form, Law, Shape};
 use crate::network::{Latent, Role, Statement};
 use crate::syntax::tree::BoundsKind;
@@ -68,7 +69,7 @@ impl Compiler<'_> {
                     law.name()
                 );
                 self.warn(
-                    Diagnostic::new(message)
+                    Diagnostic::new(ErrorKind::Shape, message)
                         .at(node.span)
                         .help("An index may be missing."),
                 );
@@ -78,7 +79,11 @@ impl Compiler<'_> {
             }
             self.check_parameter(law, position, node, value.items(), order.unwrap_or(1))?;
             if form == Form::Order {
-                order = Some(value.items()[0].number() as usize);
+                let own = value.items()[0].number() as usize;
+                if own.saturating_mul(own) > MAX_CELLS {
+                    return Err(past_limit(MAX_CELLS, "cells").at(node.span).into());
+                }
+                order = Some(own);
             }
             flat.extend_from_slice(value.items());
         }
@@ -285,9 +290,10 @@ impl Compiler<'_> {
         }
         if missing < values.len() && joint.is_some() {
             let (name, law) = (&self.source.names[target.variable], law.name());
-            return Err(Diagnostic::new(format!(
-                "`{name}` is partly observed, which `{law}` does not allow."
-            ))
+            return Err(Diagnostic::new(
+                ErrorKind::Unsupported,
+                format!("`{name}` is partly observed, which `{law}` does not allow."),
+            )
             .into());
         }
         let (from, to) = law.support(&mut self.graph, statement.parameters);

@@ -4,6 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::network::{Network, Role};
 use crate::plan::steps::Work;
 use crate::plan::{Fate, Plan, Planned, Rule, Standing};
+use mcmc::ErrorKind;
 use mcmc::block::Activity;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -158,6 +159,6 @@ pub fn blocks(network: &Network, work: Vec<Work>) -> Vec<Block> {
 pub fn untempered(network: &Network, plan: &Plan) -> Option<Diagnostic> {
     let step = plan.steps.iter().find(|step| !step.is_apart())?;
     let name = network.latent_name(step.slots[0]);
-    Some(Diagnostic::new(format!("`temper = TRUE` has no effect on `{name}`, nor on any node that is updated in turn with others."))
+    Some(Diagnostic::new(ErrorKind::Unsupported, format!("`temper = TRUE` has no effect on `{name}`, nor on any node that is updated in turn with others."))
         .help("Tempering needs a block that moves all of its unknowns at once. `explain()` shows the updates."))
 }

@@ -5,6 +5,7 @@ use super::{Fate, Rule};
 use crate::algebra::{Graph, Id, print_sum};
 use crate::diagnostic::{Diagnostic, format_number};
 use crate::network::Network;
+use mcmc::ErrorKind;
 
 pub fn print_after(
     graph: &mut Graph,
@@ -14,10 +15,11 @@ pub fn print_after(
 ) -> Result<Vec<String>, Diagnostic> {
     let Some(last) = PASSES.iter().position(|pass| pass.name == name) else {
         let names: Vec<&str> = PASSES.iter().map(|pass| pass.name).collect();
-        return Err(
-            Diagnostic::new(format!("The planner has no pass `{name}`."))
-                .help(format!("Its passes are, in order: {}.", names.join(", "))),
-        );
+        return Err(Diagnostic::new(
+            ErrorKind::Input,
+            format!("The planner has no pass `{name}`."),
+        )
+        .help(format!("Its passes are, in order: {}.", names.join(", "))));
     };
     let (mut planner, mut ran) = (Planner::new(graph, network, disabled), false);
     for pass in &PASSES[..=last] {

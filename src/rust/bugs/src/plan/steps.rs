@@ -5,6 +5,7 @@ use super::{Fate, Standing};
 use crate::algebra::{Graph, Id, Scalar, Sum};
 use crate::batch::Program;
 use crate::diagnostic::Diagnostic;
+use mcmc::ErrorKind;
 use mcmc::block::{Activity, Shape};
 
 pub struct Step {
@@ -141,9 +142,10 @@ pub(super) fn verify(problem: &Problem, steps: &[Step]) -> Result<(), Diagnostic
         return Ok(());
     };
     let name = problem.network.latent_name(slot);
-    Err(Diagnostic::new(format!(
-        "The plan has no update for `{name}`. This is a fault in gibbsr."
-    ))
+    Err(Diagnostic::new(
+        ErrorKind::Internal,
+        format!("The plan has no update for `{name}`. This is a fault in gibbsr."),
+    )
     .at(problem.network.factor_of(slot).span)
     .help("Please report it. Meanwhile, `disable = \"all\"` should run the model."))
 }

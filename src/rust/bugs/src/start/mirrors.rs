@@ -7,12 +7,41 @@ use crate::plan::{Fate, Planned, Standing};
 use mcmc::Differentiable;
 use mcmc::block::maximise;
 use mcmc::temper::Mode;
+use std::collections::BTreeMap;
 
 /// Exact images are of one height, to within what a climb resolves.
 const SAME_HEIGHT: f64 = 2e-3;
 /// Once order and signs are set aside, at most this share of the distance between images remains.
 const SAME_PLACE: f64 = 0.1;
 const CLIMBING_STEPS: usize = 300;
+
+/// The most labels whose every pair is exchanged.
+const MOST_LABELS: usize = 5;
+
+/// For each pair of labels, the places in a block that would trade values: those cells of every short
+/// array of one length.
+pub fn exchanges(Planned { network, .. }: &Planned, slots: &[usize]) -> Vec<Vec<[usize; 2]>> {
+    let mut arrays: BTreeMap<u32, Vec<usize>> = BTreeMap::new();
+    for (at, &slot) in slots.iter().enumerate() {
+        arrays
+            .entry(network.factor_of(slot).variable)
+            .or_default()
+            .push(at);
+    }
+    let mut all: BTreeMap<[usize; 3], Vec<[usize; 2]>> = BTreeMap::new();
+    for mut places in arrays
+        .into_values()
+        .filter(|places| places.len() <= MOST_LABELS)
+    {
+        places.sort_by_key(|&at| network.latents[slots[at]].cell);
+        for (i, j) in (0..places.len()).flat_map(|j| (0..j).map(move |i| (i, j))) {
+            all.entry([places.len(), i, j])
+                .or_default()
+                .push([places[i], places[j]]);
+        }
+    }
+    all.into_values().collect()
+}
 
 /// A mode's top, in the model's values.
 struct Top {

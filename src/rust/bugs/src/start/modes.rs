@@ -1,14 +1,14 @@
 //! Looks widely for the modes of a block before warm-up, which only climbs the nearest hill.
 
-use super::mirrors::drop_images;
+use super::mirrors::{drop_images, exchanges};
 use super::scatter::Scatter;
 use crate::algebra::stream;
 use crate::batch::Machine;
-use crate::plan::Planned;
 use crate::plan::steps::Step;
+use crate::plan::{Fate, Planned};
 use mcmc::block::{Section, Shape};
 use mcmc::temper::{Found, Mode, Quest, search};
-use mcmc::{Failure, Generator};
+use mcmc::{Failure, Generator, Target};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// How hard one round of the search looks.
@@ -35,6 +35,18 @@ const CLOSE_LOOK: Effort = Effort {
     evaluations: 3e5,
     operations: 1e9,
 };
+/// The same, among funnels.
+const BRIEF_LOOK: Effort = Effort {
+    candidates: 500,
+    evaluations: 2e4,
+    ..CLOSE_LOOK
+};
+/// A target with this many tops is rugged.
+const MANY_TOPS: usize = 5;
+/// In more coordinates than this, climbs stop short on ridges, so a mode must lie beyond a valley.
+const FEW_COORDINATES: usize = 12;
+/// The depth of such a valley, in log density. A chain crosses a shallower one by itself.
+const VALLEY: f64 = 4.0;
 /// Enough for a few climbs.
 const FEWEST_EVALUATIONS: f64 = 1000.0;
 /// Candidates have at most this many coordinates in all.
@@ -48,8 +60,33 @@ pub struct Landscape {
     pub reach: Vec<f64>,
     /// The variables in which some modes are mirror images of those kept.
     pub mirrored: Vec<usize>,
-    /// There are more modes with weight than could be kept.
-    pub is_crowded: bool,
+    /// It has many tops, and they are not mirror images.
+    pub is_rugged: bool,
+}
+
+impl Landscape {
+    pub fn unexplored(step: &Step) -> Self {
+        Self {
+            reach: vec![f64::INFINITY; step.slots.len()],
+            ..Self::default()
+        }
+    }
+}
+
+/// Where a search sets out.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub state: &'a [f64],
+    /// The user's starting values, by slot.
+    pub given: &'a [f64],
+    /// Its effects are still centred, and each funnel has tops without end that will soon be gone.
+    pub is_provisional: bool,
+}
+
+pub fn is_recentred(model: &Planned, step: &Step) -> bool {
+    step.slots
+        .iter()
+        .any(|&slot| model.plan.unknowns[slot].fate == Fate::Recentred)
 }
 
 type Outcome = Result<Vec<Option<Landscape>>, Failure>;
@@ -62,6 +99,15 @@ pub struct Atlas(Mutex<Vec<(Vec<u64>, Arc<OnceLock<Outcome>>)>>);
 impl Atlas {
     /// One for each step that was searched. `given` has a value or NaN for each latent.
     pub fn landscapes(&self, model: &Planned, given: &[f64]) -> Outcome {
+        let fixed_shape = |step: &Step| step.shape_to_search().filter(|shape| shape.fixed);
+        if !model
+            .plan
+            .steps
+            .iter()
+            .any(|step| fixed_shape(step).is_some())
+        {
+            return Ok(Vec::new());
+        }
         let key: Vec<u64> = given.iter().map(|value| value.to_bits()).collect();
         let entry = {
             let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -80,11 +126,15 @@ impl Atlas {
             let Ok(state) = super::find(model, given, rng) else {
                 return Ok(Vec::new());
             };
-            let of_step = |step: &Step| match step.shape_to_search() {
-                Some(shape) if shape.fixed => {
-                    explore(model, step, shape, (&state, given), &[], rng).map(Some)
-                }
-                _ => Ok(None),
+            let of_step = |step: &Step| {
+                let site = Site {
+                    state: &state,
+                    given,
+                    is_provisional: is_recentred(model, step),
+                };
+                fixed_shape(step)
+                    .map(|shape| explore(model, step, shape, site, &[], rng))
+                    .transpose()
             };
             model.plan.steps.iter().map(of_step).collect()
         };
@@ -97,7 +147,11 @@ pub fn explore(
     model: &Planned,
     step: &Step,
     shape: Shape,
-    (state, given): (&[f64], &[f64]),
+    Site {
+        state,
+        given,
+        is_provisional,
+    }: Site,
     known: &[Vec<f64>],
     rng: &mut Generator,
 ) -> Result<Landscape, Failure> {
@@ -154,26 +208,29 @@ pub fn explore(
     }
     starts.push(start);
     starts.extend_from_slice(known);
-    let mut found = search(
-        rng,
-        machine,
-        shape,
-        &FIRST_LOOK.quest(shape, &starts, &candidates, &reach),
-    )?;
+    let exchanges = exchanges(model, &step.slots);
+    let mut look =
+        |effort: &Effort, starts: &[Vec<f64>], candidates: &[Vec<f64>], rng: &mut Generator| {
+            let quest = Quest {
+                exchanges: &exchanges,
+                ..effort.quest(shape, starts, candidates, &reach)
+            };
+            search(rng, machine, shape, &quest)
+        };
+    let mut found = look(&FIRST_LOOK, &starts, &candidates, rng)?;
     if found.tops > 1 || found.modes.is_empty() {
-        starts.splice(
-            ..0,
-            found.modes.iter().map(|mode: &Mode| mode.centre.clone()),
-        );
-        let candidates = scattered(&CLOSE_LOOK, rng);
-        found = search(
-            rng,
-            machine,
-            shape,
-            &CLOSE_LOOK.quest(shape, &starts, &candidates, &reach),
-        )?;
+        let effort = if is_provisional {
+            &BRIEF_LOOK
+        } else {
+            &CLOSE_LOOK
+        };
+        starts.splice(..0, found.modes.iter().map(|mode| mode.centre.clone()));
+        found = look(effort, &starts, &scattered(effort, rng), rng)?;
     }
     let mirrored = drop_images(model, &step.slots, state, machine, &mut found.modes);
+    if shape.dimension > FEW_COORDINATES {
+        found.modes = beyond_valleys(found.modes, machine)?;
+    }
     if std::env::var("TRACE").is_ok() {
         eprintln!(
             "d {} cost {} tops {} modes {:?} evals {} complete {} mirrored {:?}",
@@ -198,12 +255,43 @@ pub fn explore(
             mirrored
         );
     }
+    let is_rugged =
+        found.is_crowded() || (found.tops >= MANY_TOPS && mirrored.is_empty() && !is_provisional);
     Ok(Landscape {
-        is_crowded: found.modes.len() >= 24,
         found,
         reach,
         mirrored,
+        is_rugged,
     })
+}
+
+/// Drops each mode from which the straight way to a heavier one has no valley.
+fn beyond_valleys(modes: Vec<Mode>, target: &mut Machine) -> Result<Vec<Mode>, Failure> {
+    const POINTS: u32 = 16;
+    let mut kept: Vec<Mode> = Vec::new();
+    'modes: for mode in modes {
+        for old in &kept {
+            let height = |point: u32| {
+                let between =
+                    |(a, b): (&f64, &f64)| a + (b - a) * f64::from(point) / f64::from(POINTS);
+                target.log_density(
+                    &mode
+                        .centre
+                        .iter()
+                        .zip(&old.centre)
+                        .map(between)
+                        .collect::<Vec<_>>(),
+                )
+            };
+            let heights = (0..=POINTS).map(height).collect::<Result<Vec<f64>, _>>()?;
+            let floor = heights[0].min(heights[POINTS as usize]) - VALLEY;
+            if heights.iter().all(|&height| height > floor) {
+                continue 'modes;
+            }
+        }
+        kept.push(mode);
+    }
+    Ok(kept)
 }
 
 impl Effort {
@@ -217,6 +305,7 @@ impl Effort {
         let evaluations =
             (self.operations / shape.cost).clamp(FEWEST_EVALUATIONS, self.evaluations);
         Quest {
+            exchanges: &[],
             starts,
             candidates,
             reach,

@@ -7,6 +7,7 @@ use crate::plan::{Fate, Planned};
 use distributions::draw::{standard_normal, uniform};
 use mcmc::Generator;
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 /// A logarithm or a logit is drawn no further out than this: vague priors give values of 1e-300.
 const FURTHEST_LOG: f64 = 40.0;
@@ -19,6 +20,8 @@ enum Source {
     /// Near 0 or 1, if draws from the prior would be absurd.
     Ordinary,
     Data,
+    /// An observation, as a location might be.
+    Outcome,
     Magnitude,
 }
 
@@ -32,6 +35,8 @@ pub struct Scatter<'a> {
     /// The model's values at the start, and the cells of each variable that has data.
     values: Vec<f64>,
     data: Vec<&'a [Scalar]>,
+    /// The observed ones among those.
+    outcomes: Vec<&'a [Scalar]>,
 }
 
 impl<'a> Scatter<'a> {
@@ -51,12 +56,13 @@ impl<'a> Scatter<'a> {
         for &(slot, inverse) in &plan.unconstraining {
             inverses[slot] = inverse;
         }
-        let has_data = |roles: &[Role]| {
-            roles
-                .iter()
-                .any(|role| matches!(role, Role::Observed | Role::Constant))
+        let having = |wanted: &[Role]| -> Vec<&[Scalar]> {
+            let variables = network.variables.iter().zip(&network.cells);
+            variables
+                .filter(|own| own.0.roles.iter().any(|role| wanted.contains(role)))
+                .map(|own| &own.1[..])
+                .collect()
         };
-        let variables = network.variables.iter().zip(&network.cells);
         // Only the parents' values are read.
         let parents = factors
             .iter()
@@ -75,10 +81,8 @@ impl<'a> Scatter<'a> {
             factors,
             coordinates: slots.iter().map(|&slot| inverses[slot]).collect(),
             values,
-            data: variables
-                .filter(|own| has_data(&own.0.roles))
-                .map(|own| &own.1[..])
-                .collect(),
+            data: having(&[Role::Observed, Role::Constant]),
+            outcomes: having(&[Role::Observed]),
         }
     }
 
@@ -100,12 +104,13 @@ impl<'a> Scatter<'a> {
     }
 
     pub fn points(&self, count: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
-        use Source::{Data, Magnitude, Ordinary, Prior};
+        use Source::{Data, Magnitude, Ordinary, Outcome, Prior};
         // Each point draws its factors' sources from one of these, in turn.
-        const BLENDS: [&[Source]; 4] = [
+        const BLENDS: [&[Source]; 5] = [
             &[Prior],
+            &[Outcome],
             &[Prior, Ordinary],
-            &[Prior, Ordinary, Data, Data],
+            &[Prior, Ordinary, Data, Outcome],
             &[Prior, Ordinary, Data, Magnitude],
         ];
         let (mut values, mut evaluator) = (self.values.clone(), Evaluator::default());
@@ -160,7 +165,9 @@ impl<'a> Scatter<'a> {
             let value = match source {
                 _ if !is_top || statement.law.joint().is_some() => f64::NAN,
                 Source::Prior | Source::Ordinary => f64::NAN,
-                Source::Data => self.of_data(rng),
+                Source::Data => of_data(&self.data, rng),
+                Source::Outcome if statement.law.is_for_precisions() => f64::NAN,
+                Source::Outcome => two_of(&self.outcomes, rng)[0],
                 Source::Magnitude => 10f64
                     .powf(DECADES * (2.0 * uniform(rng) - 1.0))
                     .copysign(standard_normal(rng)),
@@ -172,7 +179,7 @@ impl<'a> Scatter<'a> {
                 .unwrap_or(f64::NAN);
         }
         let is_wild = is_top && (statement.law.hints.is_wild)(statement.parameters);
-        let style = if is_wild && matches!(source, Source::Ordinary) {
+        let style = if is_wild && !matches!(source, Source::Prior) {
             Style::Tame(2.0)
         } else {
             Style::Prior
@@ -188,20 +195,22 @@ impl<'a> Scatter<'a> {
             values,
         );
     }
+}
 
-    /// A datum, or what a parameter that describes the data might be.
-    fn of_data(&self, rng: &mut Generator) -> f64 {
-        if self.data.is_empty() {
-            return f64::NAN;
-        }
-        let cells = self.data[rng.random_range(0..self.data.len())];
-        let [a, b] = [(); 2].map(|()| cells[rng.random_range(0..cells.len())].number());
-        match rng.random_range(0..8) {
-            0 => a.abs().ln(),
-            1 => a.recip(),
-            2 => a - b,
-            3 => (a - b).powi(-2),
-            _ => a + 0.1 * (b - a) * uniform(rng),
-        }
+/// Two cells of one of the variables.
+fn two_of(variables: &[&[Scalar]], rng: &mut Generator) -> [f64; 2] {
+    let cells = variables.choose(rng).copied().unwrap_or_default();
+    [(); 2].map(|()| cells.choose(rng).map_or(f64::NAN, |cell| cell.number()))
+}
+
+/// A datum, or what a parameter that describes the data might be.
+fn of_data(variables: &[&[Scalar]], rng: &mut Generator) -> f64 {
+    let [a, b] = two_of(variables, rng);
+    match rng.random_range(0..6) {
+        0 => a.abs().ln(),
+        1 => a.recip(),
+        2 => a - b,
+        3 => (a - b).powi(-2),
+        _ => a + 0.1 * (b - a) * uniform(rng),
     }
 }

@@ -23,13 +23,20 @@ impl Block {
 
     /// Starts afresh, with the means to cross this landscape if it calls for any.
     pub fn prepare(&mut self, landscape: &Landscape, temper: Temper) {
-        let temper = if landscape.is_crowded && temper == Temper::IfNeeded {
-            Temper::Always
-        } else {
-            temper
+        let (modes, is_cheap) = (&landscape.found.modes, Crossing::is_cheap(&self.shape));
+        let temper = match temper {
+            // A ladder would cross between the images too.
+            Temper::IfNeeded if !landscape.mirrored.is_empty() => Temper::Never,
+            // More may lie among so many tops than the search has found.
+            Temper::IfNeeded if landscape.is_rugged && is_cheap => Temper::Always,
+            _ => temper,
         };
-        let modes = &landscape.found.modes;
-        if modes.len() > 1 || (temper == Temper::Always && self.shape.fixed) {
+        let may_temper = match temper {
+            Temper::Never => false,
+            Temper::IfNeeded => is_cheap && !modes.is_empty(),
+            Temper::Always => self.shape.fixed,
+        };
+        if modes.len() > 1 || may_temper {
             self.cross_with(Crossing::new(
                 self.shape,
                 temper,
@@ -40,11 +47,7 @@ impl Block {
     }
 
     fn cross_with(&mut self, crossing: Crossing) {
-        // The kernel's target is now one mode at a time, and others move its position too.
-        self.kernel = BlockKernel::new(Shape {
-            fixed: false,
-            ..self.shape
-        });
+        self.kernel = BlockKernel::new(crossing.local_shape());
         self.crossing = Some(crossing);
     }
 
@@ -55,13 +58,17 @@ impl Block {
         machine: &mut Machine,
         sweep: Sweep,
     ) -> Result<(), Failure> {
-        let Some(crossing) = &mut self.crossing else {
+        let is_needed = |crossing: &&mut Crossing| sweep.is_warmup() || !crossing.is_idle();
+        let Some(crossing) = self.crossing.as_mut().filter(is_needed) else {
             return self.kernel.update(rng, position, machine, sweep);
         };
         (crossing.jumps()).within(rng, position, machine, |rng, x, mode| {
             self.kernel.update(rng, x, mode, sweep)
         })?;
-        crossing.update(rng, position, machine, sweep).map(|_| ())
+        if crossing.update(rng, position, machine, sweep)? {
+            self.kernel.forget_position();
+        }
+        Ok(())
     }
 
     pub fn save(&self, prefix: &str, snapshot: &mut Snapshot) {

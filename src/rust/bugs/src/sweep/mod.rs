@@ -22,6 +22,7 @@ use crate::plan::Planned;
 use crate::plan::reparameterisation::{JointUpdate, Pilot};
 use crate::plan::steps::Work;
 use crate::start::{self, modes::Atlas};
+use mcmc::ErrorKind;
 use mcmc::temper::Temper;
 use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
 
@@ -92,17 +93,7 @@ impl<'a> Sampler<'a> {
 
     /// Fits what waited for the pilot. The kernels then start afresh.
     fn end_pilot(&mut self, rng: &mut Generator) -> Result<(), Failure> {
-        let centres = |update: &Update| {
-            let modes = update
-                .crossing()
-                .into_iter()
-                .flat_map(|crossing| crossing.jumps().modes());
-            modes.map(|mode| mode.centre.clone()).collect()
-        };
-        let (centres, before) = (
-            self.updates.iter().map(centres).collect(),
-            self.state.clone(),
-        );
+        let state = self.state.clone();
         let mut room = vec![0.0; self.state.len()];
         for update in &mut self.updates {
             update.measure_room(&self.state, &mut room);
@@ -117,8 +108,9 @@ impl<'a> Sampler<'a> {
         self.joint = changes
             .filter_map(|change| change.end_pilot(pilot))
             .collect();
+        let updates = std::mem::take(&mut self.updates);
         self.forget_tuning();
-        self.seek_modes_again(centres, &before, rng)
+        self.seek_modes_again((updates, state), rng)
     }
 
     /// What each update has done since warm-up, in the order of a sweep.
@@ -197,11 +189,11 @@ impl Chain for Sampler<'_> {
     }
 
     fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
+        let pilot = pilot::length(&self.model.plan, sweep.warmup);
         if sweep.index == 0 && sweep.is_warmup() {
-            self.seek_modes(rng)?;
+            self.seek_modes(pilot > 0, rng)?;
         }
         self.given.clear();
-        let pilot = pilot::length(&self.model.plan, sweep.warmup);
         if pilot > 0 && sweep.index == pilot {
             self.end_pilot(rng)?;
         }
@@ -265,10 +257,13 @@ impl Chain for Sampler<'_> {
                 0.0,
             );
             self.start(values, rng).map_err(|cause| {
-                Failure::new(format!(
-                    "The saved state is impossible under this model. {}",
-                    cause.message
-                ))
+                Failure::new(
+                    ErrorKind::DamagedState,
+                    format!(
+                        "The saved state is impossible under this model. {}",
+                        cause.message
+                    ),
+                )
             })?;
             self.is_tuned = false;
         }

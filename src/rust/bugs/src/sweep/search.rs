@@ -1,75 +1,84 @@
 //! A chain's part in the search for modes: when it looks, and what it does with what is found.
 
 use super::Sampler;
-use crate::start::modes::{Landscape, explore};
+use super::update::Update;
+use crate::start::modes::{Landscape, Site, explore, is_recentred};
 use mcmc::temper::Temper;
 use mcmc::{Failure, Generator, Snapshot};
 
 impl Sampler<'_> {
     /// Moves each block to a mode that is picked by its mass, before the first sweep of warm-up.
-    pub(super) fn seek_modes(&mut self, rng: &mut Generator) -> Result<(), Failure> {
+    pub(super) fn seek_modes(
+        &mut self,
+        has_pilot: bool,
+        rng: &mut Generator,
+    ) -> Result<(), Failure> {
         let (model, temper) = (self.model, self.shared.temper);
-        let steps = &model.plan.steps;
-        let is_shared = steps
-            .iter()
-            .any(|step| step.shape_to_search().is_some_and(|shape| shape.fixed));
-        let given = if self.given.is_empty() {
-            vec![f64::NAN; model.plan.unknowns.len()]
-        } else {
-            self.given.clone()
-        };
-        let mut shared = if is_shared {
-            self.shared.atlas.landscapes(model, &given)?
-        } else {
-            Vec::new()
-        };
-        shared.resize(steps.len(), None);
-        for ((update, step), shared) in self.updates.iter_mut().zip(steps).zip(shared) {
-            let landscape = match (shared, step.shape_to_search()) {
+        let mut given = self.given.clone();
+        given.resize(model.plan.unknowns.len(), f64::NAN);
+        let mut shared = self.shared.atlas.landscapes(model, &given)?.into_iter();
+        for (update, step) in self.updates.iter_mut().zip(&model.plan.steps) {
+            let landscape = match (shared.next().flatten(), step.shape_to_search()) {
                 (Some(landscape), _) => landscape,
                 (None, Some(shape)) => {
-                    explore(model, step, shape, (&self.state, &given), &[], rng)?
+                    let site = Site {
+                        state: &self.state,
+                        given: &given,
+                        is_provisional: is_recentred(model, step),
+                    };
+                    explore(model, step, shape, site, &[], rng)?
                 }
-                (None, None) => Landscape {
-                    reach: vec![f64::INFINITY; step.slots.len()],
-                    ..Landscape::default()
-                },
+                (None, None) => Landscape::unexplored(step),
             };
-            update.enter(&landscape, temper, &mut self.state, rng)?;
+            update.enter(&landscape, &mut self.state, rng)?;
+            update.prepare(
+                &landscape,
+                if has_pilot && is_recentred(model, step) {
+                    Temper::Never
+                } else {
+                    temper
+                },
+            );
             self.mirrored.extend(landscape.mirrored);
         }
         Ok(())
     }
 
-    /// The pilot has changed some variables, so blocks that cross modes must find them again.
+    /// The pilot has changed the variables of some blocks, whose modes must be found again.
+    /// `before` has the updates and the state from the end of the pilot.
     pub(super) fn seek_modes_again(
         &mut self,
-        centres: Vec<Vec<Vec<f64>>>,
-        before: &[f64],
+        before: (Vec<Update>, Vec<f64>),
         rng: &mut Generator,
     ) -> Result<(), Failure> {
         let (model, temper) = (self.model, self.shared.temper);
-        for ((update, step), mut known) in
-            self.updates.iter_mut().zip(&model.plan.steps).zip(centres)
-        {
-            let Some(shape) = step
-                .shape()
-                .filter(|_| known.len() > 1 || temper == Temper::Always)
-            else {
+        for ((update, step), old) in self.updates.iter_mut().zip(&model.plan.steps).zip(before.0) {
+            let Some(shape) = step.shape() else { continue };
+            let modes = old
+                .crossing()
+                .map_or(&[][..], |crossing| crossing.jumps().modes());
+            if modes.len() < 2 && temper != Temper::Always {
                 continue;
-            };
+            }
+            let mut known: Vec<Vec<f64>> = modes.iter().map(|mode| mode.centre.clone()).collect();
             for (at, &slot) in step
                 .slots
                 .iter()
                 .enumerate()
-                .filter(|own| before[*own.1] != self.state[*own.1])
+                .filter(|own| before.1[*own.1] != self.state[*own.1])
             {
                 known
                     .iter_mut()
                     .for_each(|centre| centre[at] = self.state[slot]);
             }
-            let landscape = explore(model, step, shape, (&self.state, &[]), &known, rng)?;
-            update.enter(&landscape, temper, &mut self.state, rng)?;
+            let site = Site {
+                state: &self.state,
+                given: &[],
+                is_provisional: false,
+            };
+            let landscape = explore(model, step, shape, site, &known, rng)?;
+            update.enter(&landscape, &mut self.state, rng)?;
+            update.prepare(&landscape, temper);
         }
         Ok(())
     }

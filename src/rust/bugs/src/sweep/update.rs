@@ -98,18 +98,20 @@ impl<'a> Update<'a> {
         }
     }
 
-    /// Puts a block in one of a landscape's modes, ready to cross to the others.
+    /// Makes a block ready to cross a landscape.
+    pub fn prepare(&mut self, landscape: &Landscape, temper: Temper) {
+        if let Kernel::Block(block) = &mut self.kernel {
+            block.prepare(landscape, temper);
+        }
+    }
+
+    /// Moves to one of a landscape's modes, if it has any.
     pub fn enter(
         &mut self,
         landscape: &Landscape,
-        temper: Temper,
         state: &mut [f64],
         rng: &mut Generator,
     ) -> Result<(), Failure> {
-        let Kernel::Block(block) = &mut self.kernel else {
-            return Ok(());
-        };
-        block.prepare(landscape, temper);
         self.machine.load(state);
         let start = landscape.found.start(rng, &mut self.machine)?;
         for (&slot, x) in self.step.slots.iter().zip(start.unwrap_or_default()) {

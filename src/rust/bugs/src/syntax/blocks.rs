@@ -1,8 +1,8 @@
-//! The `var`, `data` and `model` blocks, and the loops in them.
+//! The `var`, `data` and `model` blocks, and the loops and branches in them.
 
 use super::Parser;
 use super::tree::{Declaration, Program, Statement};
-use crate::diagnostic::{Diagnostic, Span};
+use crate::diagnostic::{Diagnostic, ErrorKind, Span};
 use crate::text::lists_after_model;
 use crate::text::tokens::Kind;
 
@@ -36,7 +36,7 @@ impl Parser<'_> {
             }
         }
         if program.model.is_empty() {
-            return Err(Diagnostic::new("The model is empty.")
+            return Err(Diagnostic::new(ErrorKind::Syntax, "The model is empty.")
                 .at(start)
                 .help("A model looks like `model { y ~ dnorm(mu, 1)  mu ~ dnorm(0, 0.01) }`."));
         }
@@ -73,6 +73,7 @@ impl Parser<'_> {
             .any(|word| ahead.eat(word));
         if opens && declares && (ahead.kind == Kind::Name || ahead.is("<")) {
             return Err(Diagnostic::new(
+                ErrorKind::Unsupported,
                 "This looks like a Stan program, not a BUGS or JAGS model.",
             )
             .at(ahead.previous));
@@ -124,7 +125,7 @@ impl Parser<'_> {
             }
             ahead.advance();
         }
-        Diagnostic::new("This comes after the end of the model.")
+        Diagnostic::new(ErrorKind::Syntax, "This comes after the end of the model.")
             .at(self.tokens.span)
             .also(open, "The model starts here:")
             .also(close, "And this `}` ends it:")
@@ -166,7 +167,7 @@ impl Parser<'_> {
     }
 
     fn unclosed(&self, open: Span) -> Diagnostic {
-        let error = Diagnostic::new("This `{` has no matching `}`.").at(open);
+        let error = Diagnostic::new(ErrorKind::Syntax, "This `{` has no matching `}`.").at(open);
         let lines: Vec<&str> = self.tokens.text.split_inclusive('\n').collect();
         let ends: Vec<usize> = lines
             .iter()
@@ -196,13 +197,18 @@ impl Parser<'_> {
     fn statement(&mut self) -> Result<Statement, Diagnostic> {
         let statement = if self.tokens.is_call("for") {
             self.nested(Self::for_loop)?
-        } else if self.tokens.is_call("if") || self.tokens.is_call("while") {
-            return Err(Diagnostic::new(format!(
-                "The BUGS language has no `{}` statement.",
-                self.tokens.word()
-            ))
-            .at(self.tokens.span)
-            .help("Choose between values with `x <- ifelse(condition, a, b)`."));
+        } else if self.tokens.is_call("if") {
+            self.nested(Self::branch)?
+        } else if self.tokens.is_call("while") {
+            let message = "The BUGS language has no `while` statement.";
+            return Err(Diagnostic::new(ErrorKind::Unsupported, message)
+                .at(self.tokens.span)
+                .help("Loop over a range that the data fix, with `for (i in 1:n)`."));
+        } else if self.is_at_else() {
+            return Err(
+                Diagnostic::new(ErrorKind::Syntax, "This `else` follows no `if`.")
+                    .at(self.tokens.span),
+            );
         } else {
             Statement::Relation(self.relation()?)
         };
@@ -219,15 +225,41 @@ impl Parser<'_> {
             .map_err(|error| error.help("A loop looks like `for (i in 1:n) { ... }`."))?;
         let values = self.expression()?;
         self.tokens.close(")", open)?;
-        let body = if self.tokens.is("{") {
-            self.block()?
-        } else {
-            vec![self.statement()?]
-        };
         Ok(Statement::Loop {
             counter,
             values,
-            body,
+            body: self.body()?,
         })
+    }
+
+    fn branch(&mut self) -> Result<Statement, Diagnostic> {
+        self.tokens.advance();
+        let open = self.tokens.advance();
+        let condition = self.expression()?;
+        self.tokens.close(")", open)?;
+        let (then, mut otherwise) = (self.body()?, Vec::new());
+        if self.is_at_else() {
+            self.tokens.advance();
+            otherwise = self.body()?;
+        }
+        Ok(Statement::Branch {
+            condition,
+            then,
+            otherwise,
+        })
+    }
+
+    /// JAGS lets a variable have that name.
+    fn is_at_else(&self) -> bool {
+        let next = self.tokens.following();
+        self.tokens.is("else") && (next.is("{") || next.kind == Kind::Name)
+    }
+
+    fn body(&mut self) -> Result<Vec<Statement>, Diagnostic> {
+        if self.tokens.is("{") {
+            self.block()
+        } else {
+            Ok(vec![self.statement()?])
+        }
     }
 }

@@ -95,6 +95,10 @@ impl BlockKernel {
         target: &mut dyn Differentiable,
         sweep: Sweep,
     ) -> Result<(), Failure> {
+        if !self.shape.fixed {
+            // Other updates may have changed the position as well as the target.
+            self.forget_position();
+        }
         let Self {
             shape,
             state,
@@ -110,11 +114,6 @@ impl BlockKernel {
         } = state;
         if shape.dimension == 0 {
             return Ok(());
-        }
-        if !shape.fixed {
-            // Other updates may have changed the position as well as the target.
-            known.forget_target();
-            known.forget_transport();
         }
         let walker = &mut Walker {
             rng,
@@ -159,6 +158,12 @@ impl BlockKernel {
         )?;
         tally.add_sweep(&walker.target);
         Ok(())
+    }
+
+    /// Must be called when something else has moved the position on a fixed target.
+    pub fn forget_position(&mut self) {
+        self.state.known.forget_target();
+        self.state.known.forget_transport();
     }
 
     /// How many NUTS trajectories have diverged since warm-up.

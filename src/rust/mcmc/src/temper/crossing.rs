@@ -1,5 +1,6 @@
 //! All that carries one chain between modes: jumps, and a ladder where it is wanted or needed.
 
+use super::pace::Pace;
 use super::settings::SETTINGS;
 use super::{Jumps, Mode, Reference, Tempering, saved};
 use crate::block::Shape;
@@ -9,7 +10,7 @@ use crate::{Differentiable, Failure, Generator, Snapshot, Sweep};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Temper {
     Never,
-    /// If [`Jumps::are_failing`] early in warm-up.
+    /// If warm-up finds that [`Jumps::are_failing`], or that a small, cheap target mixes slowly.
     IfNeeded,
     Always,
 }
@@ -21,6 +22,7 @@ pub struct Crossing {
     reach: Vec<f64>,
     jumps: Jumps,
     tempering: Option<Tempering>,
+    pace: Pace,
 }
 
 impl Crossing {
@@ -34,17 +36,22 @@ impl Crossing {
             reach,
             jumps: Jumps::new(modes),
             tempering: None,
+            pace: Pace::default(),
         }
     }
 
-    /// The shape to give the caller's own kernel, whose position and target change between its
-    /// updates if anything crosses.
+    /// The shape to give the caller's own kernel, whose target is one mode at a time. The kernel must
+    /// forget its position whenever [`Crossing::update`] changes that.
     pub fn local_shape(&self) -> Shape {
-        let is_idle = !self.jumps.has_several_modes() && self.temper != Temper::Always;
         Shape {
-            fixed: self.shape.fixed && is_idle,
+            fixed: self.shape.fixed && !self.jumps.has_several_modes(),
             ..self.shape
         }
+    }
+
+    /// Whether it would do nothing after warm-up.
+    pub fn is_idle(&self) -> bool {
+        self.tempering.is_none() && self.temper != Temper::Always && !self.jumps.has_several_modes()
     }
 
     /// What it was made with.
@@ -69,7 +76,7 @@ impl Crossing {
         target: &mut dyn Differentiable,
         sweep: Sweep,
     ) -> Result<bool, Failure> {
-        if self.tempering.is_none() && self.calls_for_ladder(sweep) {
+        if self.tempering.is_none() && self.calls_for_ladder(position, sweep) {
             let reference = Reference::covering(self.jumps.modes(), position, &self.reach);
             self.tempering = Some(Tempering::new(self.shape, reference, sweep.index));
         }
@@ -80,13 +87,27 @@ impl Crossing {
         Ok(self.jumps.update(rng, position, target, sweep)? || has_swapped)
     }
 
-    fn calls_for_ladder(&self, sweep: Sweep) -> bool {
-        let verdict = (SETTINGS.jumps.trial * sweep.warmup as f64) as u64;
-        match self.temper {
-            Temper::Never => false,
-            Temper::IfNeeded => sweep.index == verdict && self.jumps.are_failing(),
-            Temper::Always => true,
+    fn calls_for_ladder(&mut self, position: &[f64], sweep: Sweep) -> bool {
+        let settings = &SETTINGS.need;
+        if self.temper != Temper::IfNeeded || !sweep.is_warmup() {
+            return self.temper == Temper::Always;
         }
+        let [first, verdict] = settings
+            .trial
+            .map(|share| (share * sweep.warmup as f64) as u64);
+        if Self::is_cheap(&self.shape) && (first..verdict).contains(&sweep.index) {
+            self.pace.observe(position);
+        }
+        sweep.index == verdict
+            && (std::mem::take(&mut self.pace).slowest() > settings.slow
+                || self.jumps.are_failing() && self.shape.dimension <= settings.most_coordinates)
+    }
+
+    /// Whether a ladder costs so little that it may be run on a mere suspicion.
+    pub fn is_cheap(shape: &Shape) -> bool {
+        shape.fixed
+            && shape.dimension <= SETTINGS.need.few_coordinates
+            && shape.cost <= SETTINGS.need.low_cost
     }
 
     /// Whether the draws since warm-up cannot be trusted to weigh the modes. Round trips do not
@@ -96,7 +117,8 @@ impl Crossing {
             .tempering()
             .map(|t| t.ladder().statistics().round_trips);
         let has_jumped = self.jumps.traffic().iter().any(|to| to.accepted > 0.0);
-        self.jumps.are_failing() || trips == Some(0) && !has_jumped
+        let must_cross = self.temper == Temper::Always || self.jumps.has_several_modes();
+        self.jumps.are_failing() || must_cross && trips == Some(0) && !has_jumped
     }
 
     /// Adds `stuck`, and what [`Jumps::report`] and any [`Ladder::report`](super::Ladder::report) do.
@@ -110,6 +132,7 @@ impl Crossing {
 
     pub fn save(&self, prefix: &str, snapshot: &mut Snapshot) {
         self.jumps.save(prefix, snapshot);
+        self.pace.save(prefix, snapshot);
         let is_tempered = f64::from(self.tempering.is_some());
         snapshot.put(format!("{prefix}tempered"), [is_tempered]);
         if let Some(tempering) = &self.tempering {
@@ -124,7 +147,8 @@ impl Crossing {
             |flag: &[f64]| flag == [0.0] || flag == [1.0] && self.temper != Temper::Never;
         let is_tempered = saved(snapshot, &format!("{prefix}tempered"), is_sound)? == [1.0];
         let tempering = is_tempered.then(|| Tempering::restored(self.shape, prefix, snapshot));
-        (self.tempering, self.jumps) = (tempering.transpose()?, jumps);
+        let pace = Pace::restored(prefix, snapshot, self.shape.dimension)?;
+        (self.tempering, self.jumps, self.pace) = (tempering.transpose()?, jumps, pace);
         Ok(())
     }
 }

@@ -16,6 +16,7 @@ mod jumps;
 mod ladder;
 mod mixture;
 mod mode;
+mod pace;
 mod reference;
 mod rungs;
 mod schedule;
@@ -36,6 +37,7 @@ pub use search::{Found, Quest, search};
 pub use tempering::Tempering;
 pub use unbounded::{Constrained, Unbounded};
 
+use crate::ErrorKind;
 use crate::{Failure, Snapshot};
 
 /// A point of the target's support.
@@ -46,9 +48,10 @@ struct Point {
 }
 
 fn damaged(name: &str) -> Failure {
-    Failure::new(format!(
-        "The saved `{name}` is damaged, or belongs to another model."
-    ))
+    Failure::new(
+        ErrorKind::DamagedState,
+        format!("The saved `{name}` is damaged, or belongs to another model."),
+    )
 }
 
 /// A saved entry, whose numbers must all be finite and pass `is_sound` together.

@@ -48,6 +48,10 @@ settings! {
         most_axes: usize = 32,
         /// The most values of a coordinate that a scan borrows from the candidates.
         borrowed: usize = 48,
+        /// The most exchanges of two coordinates that are tried at a mode.
+        most_exchanges: usize = 66,
+        /// How many of those, and of its changes of sign, are climbed from.
+        reflections: usize = 2,
         /// The most bumps that one mode's scans pass on to be climbed.
         most_bumps: usize = 12,
     }
@@ -57,8 +61,8 @@ settings! {
         draws: usize = 128,
         /// A top whose first estimate is this far below the best is not worth a better one.
         hopeless: f64 = 30.0,
-        /// A mode this far below the heaviest has under one draw in 100,000, and is dropped.
-        negligible: f64 = 12.0,
+        /// A mode this far below the heaviest has about one draw in a run, and gets no jumps.
+        negligible: f64 = 9.0,
         /// Below this effective share of the draws, a short chain looks for a better fit.
         poor_efficiency: f64 = 0.25,
         /// That chain's warm-up, long enough to leave the neck of a funnel.
@@ -88,8 +92,21 @@ settings! {
         /// Jumps fail if they enter such a mode at under this share of the rate of independent
         /// draws. A ladder, with its dozen rungs, would then do more for the same work.
         failing: f64 = 0.03,
-        /// The share of warm-up by which they are judged, which leaves most of it to a ladder.
-        trial: f64 = 0.3,
+    }
+
+    /// When warm-up starts a ladder unasked.
+    need: Need {
+        /// The shares of warm-up between which the chain is on trial: after the kernel has found its
+        /// scales, and leaving most of it to a ladder.
+        trial: [f64; 2] = [0.15, 0.4],
+        /// Sweeps for an independent draw. A short ladder makes a round trip in fewer.
+        slow: f64 = 10.0,
+        /// Only so small a target gets a ladder for being slow, since the rungs grow with the dimension.
+        few_coordinates: usize = 12,
+        /// And only at so few operations an evaluation, at which the ladder takes seconds.
+        low_cost: f64 = 2e4,
+        /// Beyond this the longest ladder makes no round trip, so failing jumps are only warned of.
+        most_coordinates: usize = 64,
     }
 
     reference: Reference {

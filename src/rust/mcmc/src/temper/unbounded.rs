@@ -3,6 +3,7 @@
 use super::reference::LARGEST;
 use super::settings::SETTINGS;
 use super::{Crossing, Mode, Quest, Temper, search};
+use crate::ErrorKind;
 use crate::block::Shape;
 use crate::kernels::{Bounds, Position};
 use crate::{Differentiable, Failure, Generator, Snapshot, Sweep, Target};
@@ -154,6 +155,7 @@ impl Unbounded {
     ) -> Result<Vec<Mode>, Failure> {
         let settings = &SETTINGS.unbounded;
         let quest = Quest {
+            exchanges: &[],
             starts: &[std::slice::from_ref(point), &self.starts].concat(),
             candidates: &[],
             reach: &self.reach(),
@@ -224,6 +226,9 @@ impl Target for Freed<'_> {
 impl Differentiable for Freed<'_> {
     /// The shape is not smooth, so nothing asks.
     fn log_density_and_gradient(&mut self, _: &[f64], _: &mut [f64]) -> Result<f64, Failure> {
-        Err(Failure::new("This density has no gradient."))
+        Err(Failure::new(
+            ErrorKind::Internal,
+            "This density has no gradient.",
+        ))
     }
 }

@@ -1,5 +1,6 @@
 //! The target as the search sees it: with a meter that stops the work when its allowance is spent.
 
+use crate::ErrorKind;
 use crate::block::Shape;
 use crate::{Differentiable, Failure, Target};
 
@@ -46,7 +47,10 @@ impl<'a> Ground<'a> {
     fn pay(&mut self, price: f64) -> Result<(), Failure> {
         if price > self.left() {
             self.has_run_out = true;
-            return Err(Failure::new("The search for modes has spent its budget."));
+            return Err(Failure::new(
+                ErrorKind::Limit,
+                "The search for modes has spent its budget.",
+            ));
         }
         self.spent += price;
         Ok(())

@@ -27,6 +27,8 @@ pub struct Quest<'a> {
     /// How far past the known modes to look in each coordinate. Infinity will do, unless the
     /// coordinate is a logarithm.
     pub reach: &'a [f64],
+    /// Sets of pairs of coordinates that might trade places together, as two labels of a mixture do.
+    pub exchanges: &'a [Vec<[usize; 2]>],
     /// The search ends after so many climbs that find nothing new, since the last that found a
     /// top with weight. With zero it climbs from the starts alone, or without any from the best
     /// candidate.
@@ -48,6 +50,11 @@ pub struct Found {
 }
 
 impl Found {
+    /// Whether there may be more modes with weight than were kept.
+    pub fn is_crowded(&self) -> bool {
+        self.modes.len() >= SETTINGS.weighing.most_modes
+    }
+
     /// A point with positive density, from a mode chosen by its mass. Chains so start apart.
     pub fn start(
         &self,

@@ -107,6 +107,61 @@ pub fn scan(
     Ok(())
 }
 
+/// A mode's centre with coordinates exchanged or negated, near which a model that is almost
+/// symmetric has another mode: the caller's exchanges, and the highest of the rest.
+pub fn reflections(
+    rng: &mut Generator,
+    ground: &mut Ground,
+    quest: &Quest,
+    home: &Mode,
+) -> Result<Vec<Vec<f64>>, Failure> {
+    let (settings, size) = (
+        &SETTINGS.search,
+        home.centre.len().saturating_sub(ground.shape.standardised),
+    );
+    let exchanged = |pairs: &[[usize; 2]]| {
+        let mut x = home.centre.clone();
+        pairs.iter().for_each(|&[i, j]| x.swap(i, j));
+        x
+    };
+    let negated = |places: std::ops::Range<usize>| {
+        let mut x = home.centre.clone();
+        x[places].iter_mut().for_each(|x| *x = -*x);
+        x
+    };
+    let pairs: Vec<[usize; 2]> = match size * size.saturating_sub(1) / 2 <= settings.most_exchanges
+    {
+        true => (0..size)
+            .flat_map(|j| (0..j).map(move |i| [i, j]))
+            .collect(),
+        false => (0..settings.most_exchanges)
+            .map(|_| [(); 2].map(|()| rng.random_range(0..size)))
+            .collect(),
+    };
+    let signs = (0..size.min(settings.most_axes))
+        .map(|j| j..j + 1)
+        .chain(std::iter::once(0..home.centre.len()));
+    let mut points = Vec::new();
+    for x in pairs
+        .into_iter()
+        .map(|pair| exchanged(&[pair]))
+        .chain(signs.map(negated))
+    {
+        // Coordinates that are alike trade places to no purpose.
+        if !home.covers(&x) {
+            points.push((ground.log_density(&x)?, x));
+        }
+    }
+    points.retain(|point| point.0.is_finite());
+    points.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let highest = points
+        .into_iter()
+        .take(settings.reflections)
+        .map(|point| point.1);
+    let own = quest.exchanges.iter().map(|pairs| exchanged(pairs));
+    Ok(highest.chain(own.filter(|x| !home.covers(x))).collect())
+}
+
 /// A mode's centre with about half of its coordinates from a candidate. A top is often right in
 /// some coordinates and wrong in others.
 pub fn hybrid(rng: &mut Generator, home: &Mode, candidates: &[Vec<f64>]) -> Vec<f64> {

@@ -30,6 +30,8 @@ pub struct Survey {
     pub tops: Vec<Top>,
     /// Places that scans found, to be climbed from. The highest comes last.
     bumps: Vec<Point>,
+    /// Reflections of the weighty tops, to be climbed from.
+    reflections: Vec<Vec<f64>>,
 }
 
 impl Survey {
@@ -52,7 +54,12 @@ impl Survey {
         }
         let mut fruitless = 0;
         for turn in 0..settings.most_patiences * quest.patience {
-            if fruitless >= quest.patience && self.bumps.is_empty() {
+            let is_scanned = self.tops[..self.weighty()].iter().all(|top| top.is_scanned);
+            if fruitless >= quest.patience
+                && is_scanned
+                && self.bumps.is_empty()
+                && self.reflections.is_empty()
+            {
                 return Ok(true);
             }
             // Candidates get every other turn, while they last.
@@ -93,11 +100,16 @@ impl Survey {
             let (mode, bumps) = (&top.mode, &mut self.bumps);
             let allowance = SETTINGS.search.screen_share * quest.budget;
             ground.attempt(allowance, |g| starts::scan(rng, g, quest, mode, bumps))?;
+            self.reflections.extend(
+                ground
+                    .attempt(allowance, |g| starts::reflections(rng, g, quest, mode))?
+                    .unwrap_or_default(),
+            );
             bumps.sort_by(|a, b| a.log_target.total_cmp(&b.log_target));
             bumps.drain(..bumps.len().saturating_sub(SETTINGS.search.most_bumps));
         }
-        if let Some(bump) = self.bumps.pop() {
-            return Ok(Some(bump.x));
+        if let Some(x) = self.reflections.pop().or_else(|| Some(self.bumps.pop()?.x)) {
+            return Ok(Some(x));
         }
         let Some(home) = self.tops.get(rng.random_range(0..weighty.max(1))) else {
             return Ok(None);

@@ -133,6 +133,7 @@ fn explore(
     candidates: &[Vec<f64>],
 ) -> Found {
     let quest = Quest {
+        exchanges: &[],
         starts: &[start.to_vec()],
         candidates,
         reach: &vec![f64::INFINITY; start.len()],

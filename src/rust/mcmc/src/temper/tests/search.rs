@@ -123,6 +123,7 @@ fn keeps_within_any_budget_and_says_when_it_fell_short() {
     for evaluations in [0, 1, 30, 300, 1000, 3000, 100_000] {
         let target = &mut Mixture::new(&[(0.5, &[0.0; 3], 1.0), (0.5, &[20.0; 3], 0.5)]);
         let quest = Quest {
+            exchanges: &[],
             starts: &[],
             candidates: &candidates,
             reach: &[f64::INFINITY; 3],

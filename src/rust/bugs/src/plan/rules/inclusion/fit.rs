@@ -38,6 +38,7 @@ pub fn when_on(
         vec![f64::INFINITY; slots.len()],
     );
     let quest = Quest {
+        exchanges: &[],
         starts: &[start],
         candidates: &[],
         reach: &reach,

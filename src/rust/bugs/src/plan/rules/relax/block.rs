@@ -10,6 +10,7 @@ use crate::batch::Machine;
 use crate::plan::reparameterisation::JointUpdate;
 use crate::plan::steps::Work;
 use distributions::draw::{standard_exponential, uniform};
+use mcmc::ErrorKind;
 use mcmc::block::{BlockKernel, Shape};
 use mcmc::{Differentiable, Failure, Generator, Snapshot, Sweep, Target};
 
@@ -105,7 +106,12 @@ impl<'a> Relaxed<'a> {
                     .iter()
                     .all(|&scale| scale == 0.0 || scale.is_normal())
             })
-            .ok_or_else(|| Failure::new("The saved `relaxed.scales` are damaged."))?;
+            .ok_or_else(|| {
+                Failure::new(
+                    ErrorKind::DamagedState,
+                    "The saved `relaxed.scales` are damaged.",
+                )
+            })?;
         snapshot.read(
             "relaxed.acceptance",
             std::slice::from_mut(&mut relaxed.acceptance),
