@@ -30,7 +30,7 @@ convergence_problems <- function(table, fit) {
   }
   unsorted <- unsorted_columns(fit)
   failing <- table[unconverged(table) & !rownames(table) %in% unsorted, , drop = FALSE]
-  mirrored <- mirrored_columns(fit, stats::setNames(failing[, "rhat"], rownames(failing)))
+  mirrored <- mirrored_columns(fit, failing)
   failing <- failing[!rownames(failing) %in% mirrored, , drop = FALSE]
   doubts <- chain_doubts(fit)
   c(
@@ -40,12 +40,17 @@ convergence_problems <- function(table, fit) {
   )
 }
 
-describe_unconverged <- function(failing, rows) {
+lower_ess <- function(table) pmin(table[, "ess_bulk"], table[, "ess_tail"], Inf, na.rm = TRUE)
+
+describe_mixing <- function(failing) {
   rhat <- failing[, "rhat"]
-  ess <- pmin(failing[, "ess_bulk"], failing[, "ess_tail"], Inf, na.rm = TRUE)
+  ess <- lower_ess(failing)
   worst <- function(bad, badness) list_some(rownames(failing)[bad][order(-badness[bad])])
   disagreement <- if (any(rhat > 1.01)) {
-    describe_rhats(stats::setNames(rhat, rownames(failing))[rhat > 1.01])
+    paste0(
+      "The chains disagree, or drift, on ", worst(rhat > 1.01, rhat), " (R-hat up to ",
+      sprintf("%.3f", max(rhat)), ", where 1.01 is the limit)."
+    )
   }
   scarcity <- if (any(ess < 400)) {
     paste0(
@@ -53,10 +58,14 @@ describe_unconverged <- function(failing, rows) {
       round(min(ess)), ", where 400 are needed)."
     )
   }
-  more <- sprintf("%.0f", signif(rows * max(1, 600 / min(ess)), 1))
+  c(disagreement, scarcity)
+}
+
+describe_unconverged <- function(failing, rows) {
+  more <- sprintf("%.0f", signif(rows * max(1, 600 / min(lower_ess(failing))), 1))
   advice <- paste0(
     "Try running longer, with `resume(fit, draws = ", more, ")`.",
-    if (max(rhat) > 1.1) {
+    if (max(failing[, "rhat"]) > 1.1) {
       paste(
         " If that does not help, look at `plot(fit, type = \"trace\")`: chains that drift need a",
         "longer `warmup`, and chains that stay apart point to several modes or to parameters that",
@@ -65,5 +74,5 @@ describe_unconverged <- function(failing, rows) {
     }
   )
   opening <- "This fit has not converged, so do not rely on it yet."
-  paste(c(opening, disagreement, scarcity, advice), collapse = " ")
+  paste(c(opening, describe_mixing(failing), advice), collapse = " ")
 }

@@ -18,34 +18,31 @@ warn_of_fit <- function(fit, doubts) {
   )
 }
 
-# Well-mixed chains exceed this R-hat too seldom to matter, even in thousands of columns. Its second
-# term allows for the noise of a short run.
-clear_rhat <- function(rows) 1.015 + 20 / rows
+# Well-mixed chains pass these limits, even in thousands of columns. They allow for the noise of a
+# short run, whose few draws are no fault of the sampler's.
+is_clearly_unmixed <- function(table, rows, chains) {
+  scarce <- lower_ess(table) < least_ess(rows, chains)
+  (table[, "rhat"] > 1.015 + 20 / rows | scarce) %in% TRUE
+}
+
+least_ess <- function(rows, chains) min(250, rows * chains / 32)
 
 describe_disagreement <- function(fit) {
   rows <- nrow(fit[[1]])
   if (rows < 12 || ncol(fit[[1]]) == 0) {
     return(NULL)
   }
-  limit <- clear_rhat(rows)
   request <- list(chains = fit, rows = rows, columns = as.double(seq_len(ncol(fit[[1]]))))
-  rough <- native(.Call(wrap__screen_columns, request))
-  # The rough figure sees about half of what R-hat does.
-  suspects <- which(rough > 1 + (limit - 1) / 3)
+  # Batches that are too short overstate the effective size, but never past their own number.
+  bar <- 3 * max(least_ess(rows, length(fit)), 8 * length(fit))
+  suspects <- which(native(.Call(wrap__screen_columns, request)) < bar)
   if (length(suspects) == 0) {
     return(NULL)
   }
   table <- draws_summary(fit, double(), suspects)
-  failing <- stats::setNames(table[, "rhat"], rownames(table))[which(table[, "rhat"] > limit)]
-  failing <- failing[!names(failing) %in% c(unsorted_columns(fit), mirrored_columns(fit, failing))]
-  if (length(failing) > 0) describe_rhats(failing)
-}
-
-describe_rhats <- function(rhat) {
-  paste0(
-    "The chains disagree, or drift, on ", list_some(names(rhat)[order(-rhat)]), " (R-hat up to ",
-    sprintf("%.3f", max(rhat)), ", where 1.01 is the limit)."
-  )
+  table <- table[is_clearly_unmixed(table, rows, length(fit)), , drop = FALSE]
+  excused <- c(unsorted_columns(fit), mirrored_columns(fit, table))
+  describe_mixing(table[!rownames(table) %in% excused, , drop = FALSE])
 }
 
 # With `often`, a few divergences in a long run pass.

@@ -3,25 +3,32 @@
 # Sorting more values than this could hide the slow mixing of each.
 most_labels <- 12
 
-# Of the columns with these R-hats, the names of those whose chains agree once labels and signs are
-# set aside. There are none unless some array's chains are far apart, at one height.
-mirrored_columns <- function(fit, rhat) {
-  heights <- chain_heights(fit)
-  if (!any(rhat > 1.1) || !isTRUE(heights$gap <= 0.3 + 5 * heights$sd / sqrt(max(heights$count, 1)))) {
+# Of the columns that `failing` summarises, the names of those whose chains agree once labels and
+# signs are set aside. The chains must be at one height, and either the search found mirror images
+# or some array's chains are far apart.
+mirrored_columns <- function(fit, failing) {
+  is_known <- length(reported_under(fit, "mirrored.")) > 0
+  far <- rownames(failing)[which(failing[, "rhat"] > 1.1)]
+  if (nrow(failing) == 0 || !(is_known || length(far) > 1) || !are_at_one_height(fit)) {
     return(NULL)
   }
   columns <- colnames(fit[[1]])
-  layouts <- Filter(function(own) any(columns[own$columns] %in% names(rhat)), variable_layouts(columns))
-  is_mirrored <- vapply(layouts, agrees_in_a_mirror, NA, fit)
-  names <- lapply(layouts[is_mirrored], function(own) intersect(columns[own$columns], names(rhat)))
-  if (any(vapply(names, function(own) sum(rhat[own] > 1.1) > 1, NA))) unlist(names, use.names = FALSE)
+  failing_of <- function(layout) intersect(columns[layout$columns], rownames(failing))
+  layouts <- Filter(function(layout) length(failing_of(layout)) > 0, variable_layouts(columns))
+  names <- lapply(Filter(function(layout) agrees_in_a_mirror(layout, fit), layouts), failing_of)
+  if (is_known || any(lengths(lapply(names, intersect, far)) > 1)) unlist(names, use.names = FALSE)
+}
+
+are_at_one_height <- function(fit) {
+  heights <- chain_heights(fit)
+  isTRUE(heights$gap <= 0.3 + 5 * heights$sd / sqrt(max(heights$count, 1)))
 }
 
 agrees_in_a_mirror <- function(layout, fit) {
   chains <- lapply(unclass(fit), function(chain) plain_draws(chain)[, layout$columns, drop = FALSE])
   for (invariant in mirror_invariants(layout, chains[[1]])) {
-    rhat <- draws_summary(lapply(chains, invariant), double())[, "rhat"]
-    if (!any(rhat > clear_rhat(nrow(chains[[1]])), na.rm = TRUE)) {
+    table <- draws_summary(lapply(chains, invariant), double())
+    if (!any(is_clearly_unmixed(table, nrow(chains[[1]]), length(chains)))) {
       return(TRUE)
     }
   }

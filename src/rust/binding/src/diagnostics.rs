@@ -4,7 +4,7 @@ use crate::{guard::guard, values::Fields};
 use extendr_api::{Robj, extendr, extendr_module};
 use mcmc::ErrorKind;
 use mcmc::Failure;
-use mcmc::diagnostics::{Summariser, rough_rhat};
+use mcmc::diagnostics::{Summariser, rough_ess};
 
 /// For each column in turn: mean, sd, quantiles, Monte Carlo error, R-hat, bulk and tail ESS.
 #[extendr]
@@ -34,11 +34,11 @@ fn summarise_columns(request: Robj) -> Robj {
 #[extendr]
 fn screen_columns(request: Robj) -> Robj {
     guard(|| {
-        let mut rhats = Vec::new();
+        let mut sizes = Vec::new();
         for_each_column(&Fields::new(&request)?, |draws| {
-            rhats.push(rough_rhat(draws))
+            sizes.push(rough_ess(draws))
         })?;
-        Ok(rhats.into())
+        Ok(sizes.into())
     })
 }
 

@@ -55,7 +55,7 @@ fn tempering(step: &Fields, inits: &[Robj]) -> Result<Option<Box<Unbounded>>, Fa
     let starts: Vec<&[f64]> = inits.iter().filter_map(Robj::as_real_slice).collect();
     if starts.iter().any(|start| start.len() != bounds.len()) {
         return Err(Failure::new(
-            mcmc::ErrorKind::Input,
+            mcmc::ErrorKind::DamagedState,
             "The stored starting values are damaged.",
         ));
     }

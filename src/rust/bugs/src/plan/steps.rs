@@ -1,6 +1,7 @@
 //! The steps of a sweep, each compiled.
 
 use super::problem::Problem;
+use super::tools::curvature::Terrain;
 use super::{Fate, Standing};
 use crate::algebra::{Graph, Id, Scalar, Sum};
 use crate::batch::Program;
@@ -16,11 +17,7 @@ pub struct Step {
 
 pub enum Kind {
     /// The program gives the log density of the slots together.
-    Block {
-        shape: Shape,
-        /// It is provably concave.
-        has_one_mode: bool,
-    },
+    Block { shape: Shape, terrain: Terrain },
     /// It gives the log density of each slot, which are independent given the rest.
     Slice(Vec<Support>),
     /// It gives the slots' new values, from a key.
@@ -101,14 +98,24 @@ impl Step {
     /// The shape of a block that may have several modes.
     pub fn shape_to_search(&self) -> Option<Shape> {
         self.shape().filter(|_| {
-            matches!(
+            !matches!(
                 self.kind,
                 Kind::Block {
-                    has_one_mode: false,
+                    terrain: Terrain::Concave,
                     ..
                 }
             )
         })
+    }
+
+    pub fn is_kinked(&self) -> bool {
+        matches!(
+            self.kind,
+            Kind::Block {
+                terrain: Terrain::Kinked,
+                ..
+            }
+        )
     }
 
     pub fn draw(graph: &Graph, key: Id, slots: Vec<usize>, draws: &[Scalar]) -> Self {

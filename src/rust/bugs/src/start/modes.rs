@@ -9,6 +9,7 @@ use crate::plan::{Fate, Planned};
 use mcmc::block::{Section, Shape};
 use mcmc::temper::{Found, Mode, Quest, search};
 use mcmc::{Failure, Generator, Target};
+use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// How hard one round of the search looks.
@@ -28,7 +29,8 @@ const FIRST_LOOK: Effort = Effort {
     evaluations: 2e4,
     operations: 3e7,
 };
-/// A target with two tops often has more, which may be narrow.
+/// A target often has more tops, which may be narrow, if it has two, or kinks, or one that the priors
+/// all but rule out.
 const CLOSE_LOOK: Effort = Effort {
     candidates: 2000,
     patience: 40,
@@ -41,7 +43,10 @@ const BRIEF_LOOK: Effort = Effort {
     evaluations: 2e4,
     ..CLOSE_LOOK
 };
-/// A target with this many tops is rugged.
+/// In so few coordinates a target is rugged if it has many tops, or if Laplace's fit has a poor
+/// efficiency, as on a curved ridge. In more, many an ordinary posterior is like that.
+const BENT: RangeInclusive<usize> = 2..=4;
+const POOR_FIT: f64 = 0.35;
 const MANY_TOPS: usize = 5;
 /// In more coordinates than this, climbs stop short on ridges, so a mode must lie beyond a valley.
 const FEW_COORDINATES: usize = 12;
@@ -60,7 +65,7 @@ pub struct Landscape {
     pub reach: Vec<f64>,
     /// The variables in which some modes are mirror images of those kept.
     pub mirrored: Vec<usize>,
-    /// It has many tops, and they are not mirror images.
+    /// Jumps and a kernel may well miss a part of it.
     pub is_rugged: bool,
 }
 
@@ -218,7 +223,14 @@ pub fn explore(
             search(rng, machine, shape, &quest)
         };
     let mut found = look(&FIRST_LOOK, &starts, &candidates, rng)?;
-    if found.tops > 1 || found.modes.is_empty() {
+    let is_large = shape.dimension > FEW_COORDINATES;
+    let is_strange = |mode: &Mode| scatter.is_beyond_priors(&mode.centre, &candidates);
+    let tops = if is_large {
+        found.modes.len()
+    } else {
+        found.tops
+    };
+    if tops != 1 || found.modes.iter().all(is_strange) || step.is_kinked() {
         let effort = if is_provisional {
             &BRIEF_LOOK
         } else {
@@ -228,7 +240,7 @@ pub fn explore(
         found = look(effort, &starts, &scattered(effort, rng), rng)?;
     }
     let mirrored = drop_images(model, &step.slots, state, machine, &mut found.modes);
-    if shape.dimension > FEW_COORDINATES {
+    if is_large {
         found.modes = beyond_valleys(found.modes, machine)?;
     }
     if std::env::var("TRACE").is_ok() {
@@ -255,8 +267,10 @@ pub fn explore(
             mirrored
         );
     }
-    let is_rugged =
-        found.is_crowded() || (found.tops >= MANY_TOPS && mirrored.is_empty() && !is_provisional);
+    let is_misfit = |mode: &Mode| mode.efficiency > 0.0 && mode.efficiency < POOR_FIT;
+    let is_bent = BENT.contains(&shape.dimension) && found.modes.first().is_some_and(is_misfit);
+    let has_many_tops = shape.dimension <= *BENT.end() && found.tops >= MANY_TOPS;
+    let is_rugged = found.is_crowded() || (!is_provisional && (is_bent || has_many_tops));
     Ok(Landscape {
         found,
         reach,

@@ -25,6 +25,18 @@ enum Source {
     Magnitude,
 }
 
+/// Each point draws its factors' sources from one of these, in turn.
+const BLENDS: [&[Source]; 5] = {
+    use Source::{Data, Magnitude, Ordinary, Outcome, Prior};
+    [
+        &[Prior],
+        &[Outcome],
+        &[Prior, Ordinary],
+        &[Prior, Ordinary, Data, Outcome],
+        &[Prior, Ordinary, Data, Magnitude],
+    ]
+};
+
 pub struct Scatter<'a> {
     model: &'a Planned,
     slots: &'a [usize],
@@ -103,16 +115,23 @@ impl<'a> Scatter<'a> {
         self.coordinates[at] != self.model.network.latents[self.slots[at]].node.into()
     }
 
+    /// Whether some coordinate of `x` lies far outside those of `points` that came from the priors.
+    pub fn is_beyond_priors(&self, x: &[f64], points: &[Vec<f64>]) -> bool {
+        let is_beyond = |at: usize| {
+            let drawn = || points.iter().step_by(BLENDS.len()).map(|point| point[at]);
+            let (low, high) = (
+                drawn().fold(f64::MAX, f64::min),
+                drawn().fold(f64::MIN, f64::max),
+            );
+            let prior = self.model.network.statement_of(self.slots[at]);
+            let is_top = prior.parents().all(|parent| parent.node().is_none());
+            let is_vague = self.is_transformed(at) && low == -FURTHEST_LOG;
+            is_top && !is_vague && low < high && (x[at] - low.midpoint(high)).abs() > high - low
+        };
+        (0..x.len()).any(is_beyond)
+    }
+
     pub fn points(&self, count: usize, rng: &mut Generator) -> Vec<Vec<f64>> {
-        use Source::{Data, Magnitude, Ordinary, Outcome, Prior};
-        // Each point draws its factors' sources from one of these, in turn.
-        const BLENDS: [&[Source]; 5] = [
-            &[Prior],
-            &[Outcome],
-            &[Prior, Ordinary],
-            &[Prior, Ordinary, Data, Outcome],
-            &[Prior, Ordinary, Data, Magnitude],
-        ];
         let (mut values, mut evaluator) = (self.values.clone(), Evaluator::default());
         let point = |blend: &&[Source]| {
             for &factor in &self.factors {

@@ -27,7 +27,7 @@ impl Block {
         let temper = match temper {
             // A ladder would cross between the images too.
             Temper::IfNeeded if !landscape.mirrored.is_empty() => Temper::Never,
-            // More may lie among so many tops than the search has found.
+
             Temper::IfNeeded if landscape.is_rugged && is_cheap => Temper::Always,
             _ => temper,
         };

@@ -7,7 +7,7 @@ mod autocovariance;
 mod screen;
 mod split;
 
-pub use screen::rough_rhat;
+pub use screen::rough_ess;
 
 use distributions::special::probit;
 use split::SplitChains;

@@ -107,7 +107,7 @@ impl Crossing {
     pub fn is_cheap(shape: &Shape) -> bool {
         shape.fixed
             && shape.dimension <= SETTINGS.need.few_coordinates
-            && shape.cost <= SETTINGS.need.low_cost
+            && shape.cost * shape.dimension as f64 <= SETTINGS.need.low_cost
     }
 
     /// Whether the draws since warm-up cannot be trusted to weigh the modes. Round trips do not
@@ -118,7 +118,7 @@ impl Crossing {
             .map(|t| t.ladder().statistics().round_trips);
         let has_jumped = self.jumps.traffic().iter().any(|to| to.accepted > 0.0);
         let must_cross = self.temper == Temper::Always || self.jumps.has_several_modes();
-        self.jumps.are_failing() || must_cross && trips == Some(0) && !has_jumped
+        self.jumps.have_failed() || must_cross && trips == Some(0) && !has_jumped
     }
 
     /// Adds `stuck`, and what [`Jumps::report`] and any [`Ladder::report`](super::Ladder::report) do.

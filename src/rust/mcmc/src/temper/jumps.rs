@@ -143,13 +143,29 @@ impl Jumps {
     /// Whether several modes have weight, and the chain enters one of them far more seldom than
     /// independent draws would. It means little before some dozens of sweeps.
     pub fn are_failing(&self) -> bool {
+        self.starve_any(&self.mixture.shares)
+    }
+
+    /// The same, without the benefit of the doubt for modes whose mass is uncertain.
+    pub fn have_failed(&self) -> bool {
+        let masses: Vec<f64> = self.modes().iter().map(|mode| mode.log_mass).collect();
+        let total = log_sum_exp(&masses);
+        self.starve_any(
+            &masses
+                .iter()
+                .map(|mass| (mass - total).exp())
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    fn starve_any(&self, shares: &[f64]) -> bool {
         let settings = &SETTINGS.jumps;
         let sweeps: f64 = self.traffic.iter().map(|traffic| traffic.visits).sum();
         let is_starved = |(&share, traffic): (&f64, &Traffic)| {
             let rate = share * (1.0 - share);
             rate >= settings.weighty && traffic.inflow < settings.failing * rate * sweeps
         };
-        (self.mixture.shares.iter().zip(&self.traffic)).any(is_starved)
+        shares.iter().zip(&self.traffic).any(is_starved)
     }
 
     /// Adds `log_masses`, `visits`, `jump_attempts` and `jumps_accepted`, with a value for each mode.

@@ -48,6 +48,8 @@ settings! {
         most_axes: usize = 32,
         /// The most values of a coordinate that a scan borrows from the candidates.
         borrowed: usize = 48,
+        /// A shelf has this much more mass, for each order of distance, than some nearer stretch.
+        shelf_rise: f64 = 1.0,
         /// The most exchanges of two coordinates that are tried at a mode.
         most_exchanges: usize = 66,
         /// How many of those, and of its changes of sign, are climbed from.
@@ -103,8 +105,8 @@ settings! {
         slow: f64 = 10.0,
         /// Only so small a target gets a ladder for being slow, since the rungs grow with the dimension.
         few_coordinates: usize = 12,
-        /// And only at so few operations an evaluation, at which the ladder takes seconds.
-        low_cost: f64 = 2e4,
+        /// And only up to these operations an evaluation times coordinates, where it takes seconds.
+        low_cost: f64 = 1.2e4,
         /// Beyond this the longest ladder makes no round trip, so failing jumps are only warned of.
         most_coordinates: usize = 64,
     }

@@ -2,7 +2,7 @@
 
 use crate::plan::problem::Problem;
 use crate::plan::steps::{Kind, Step, block_density, order_block};
-use crate::plan::tools::curvature::is_concave;
+use crate::plan::tools::curvature::terrain;
 use crate::plan::tools::survey::survey;
 use crate::plan::{Fate, Rule};
 use mcmc::block::Shape;
@@ -70,7 +70,7 @@ pub fn share(problem: &mut Problem) -> (Vec<Step>, Vec<usize>) {
     for (mut slots, smooth) in blocks.into_iter().filter(|block| !block.0.is_empty()) {
         let standardised = order_block(problem, &mut slots);
         let program = block_density(problem, &slots);
-        let has_one_mode = is_concave(problem.graph, &problem.log_density, &problem.nodes(&slots));
+        let terrain = terrain(problem.graph, &problem.log_density, &problem.nodes(&slots));
         let tuned = problem.layout.tuned();
         let fixed = (program.held().iter()).all(|&slot| tuned.contains(&(slot as usize)));
         let (dimension, cost) = (slots.len(), program.cost());
@@ -93,10 +93,7 @@ pub fn share(problem: &mut Problem) -> (Vec<Step>, Vec<usize>) {
         steps.push(Step {
             slots,
             program,
-            kind: Kind::Block {
-                shape,
-                has_one_mode,
-            },
+            kind: Kind::Block { shape, terrain },
         });
     }
     (steps, singles)

@@ -55,20 +55,46 @@ impl Curvature {
     }
 }
 
-/// Whether the sum is concave in `variables`, whatever the other unknowns are.
-pub fn is_concave(graph: &Graph, sum: &Sum, variables: &[Id]) -> bool {
+/// What the form of a log density says of its modes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Terrain {
+    /// It has one.
+    Concave,
+    Smooth,
+    /// It has floors, steps or waves, each of which can make a mode.
+    Kinked,
+}
+
+/// The terrain in `variables`, whatever the other unknowns are.
+pub fn terrain(graph: &Graph, sum: &Sum, variables: &[Id]) -> Terrain {
     let depends = graph.dependents(variables.iter().copied());
+    let mut nodes = graph.reach(sum.nodes(), |id| !depends[id.index()]);
+    nodes.retain(|id| depends[id.index()]);
+    let is_kink = |&id: &Id| match graph.op(id) {
+        Op::Unary(op) => matches!(
+            op,
+            Unary::Sin | Unary::Cos | Unary::Tan | Unary::Floor | Unary::Round | Unary::Trunc
+        ),
+        Op::Binary(op) => op.is_comparison() || matches!(op, Binary::Max | Binary::Min),
+        _ => false,
+    };
+    match nodes.iter().any(is_kink) {
+        _ if is_concave(graph, sum, &nodes, &depends) => Terrain::Concave,
+        true => Terrain::Kinked,
+        false => Terrain::Smooth,
+    }
+}
+
+fn is_concave(graph: &Graph, sum: &Sum, nodes: &[Id], depends: &[bool]) -> bool {
     let mut known = vec![AFFINE; graph.len()];
     let moves = |x: Scalar| x.node().is_some_and(|id| depends[id.index()]);
-    for id in graph.reach(sum.nodes(), |id| !depends[id.index()]) {
-        if depends[id.index()] {
-            let of = |x: Scalar| x.node().map_or(AFFINE, |id| known[id.index()]);
-            let own = curvature(graph, id, of, moves);
-            if own == UNKNOWN {
-                return false;
-            }
-            known[id.index()] = own;
+    for &id in nodes {
+        let of = |x: Scalar| x.node().map_or(AFFINE, |id| known[id.index()]);
+        let own = curvature(graph, id, of, moves);
+        if own == UNKNOWN {
+            return false;
         }
+        known[id.index()] = own;
     }
     sum.terms
         .iter()

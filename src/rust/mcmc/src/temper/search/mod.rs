@@ -10,8 +10,8 @@ mod starts;
 mod survey;
 mod weigh;
 
-use super::Mode;
 use super::settings::SETTINGS;
+use super::{Crossing, Mode};
 use crate::block::Shape;
 use crate::kernels::draw_from_log_weights;
 use crate::{Differentiable, Failure, Generator};
@@ -41,7 +41,7 @@ pub struct Quest<'a> {
 pub struct Found {
     /// Those with any weight, heaviest first. There is none if no climb could be finished.
     pub modes: Vec<Mode>,
-    /// How many tops the climbs reached. A lone one is not weighed, and has Laplace's mass.
+    /// How many tops the climbs reached. A lone one has Laplace's mass, unless it is cheap to weigh.
     pub tops: usize,
     /// Operations.
     pub spent: f64,
@@ -99,6 +99,10 @@ pub fn search(
     let is_explored = ground.attempt(f64::INFINITY, explore)? == Some(true);
     let tops = survey.tops.len();
     let (modes, is_weighed) = match tops {
+        1 if Crossing::is_cheap(&shape) => (
+            weigh::weigh_alone(rng, ground, survey.tops.remove(0).mode)?,
+            true,
+        ),
         0 | 1 => (survey.tops.into_iter().map(|top| top.mode).collect(), true),
         _ => weigh::weigh(rng, ground, survey.tops)?,
     };

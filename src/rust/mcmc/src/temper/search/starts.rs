@@ -60,13 +60,14 @@ fn furthest(reach: f64, spread: f64) -> f64 {
 }
 
 /// Moves one coordinate at a time from a mode, over many orders of distance and over the
-/// candidates' values, and adds to `bumps` where the density has risen again.
+/// candidates' values, and adds to `bumps` where the density has risen again, and to `shelves`
+/// where it has all but stopped falling.
 pub fn scan(
     rng: &mut Generator,
     ground: &mut Ground,
     quest: &Quest,
     home: &Mode,
-    bumps: &mut Vec<Point>,
+    (bumps, shelves): (&mut Vec<Point>, &mut Vec<Shelf>),
 ) -> Result<(), Failure> {
     // Standardised coordinates have one mode.
     let size = home
@@ -93,18 +94,71 @@ pub fn scan(
             heights.push(ground.log_density(&x)?);
         }
         heights.push(f64::NEG_INFINITY);
-        for (around, value) in heights.windows(3).zip(values) {
+        let mut offsets = Vec::new();
+        for (around, &value) in heights.windows(3).zip(&values) {
             let is_bump = around[1] > around[0] && around[1] >= around[2];
             if is_bump && (value - centre).abs() > width {
                 x[j] = value;
+                offsets.push(value - centre);
                 bumps.push(Point {
                     x: x.clone(),
                     log_target: around[1],
                 });
             }
         }
+        let line = values
+            .iter()
+            .zip(&heights[1..])
+            .map(|(value, &height)| ((value - centre) / width, height));
+        let is_by_a_bump = |offset: f64| {
+            offsets
+                .iter()
+                .any(|bump| (0.25..4.0).contains(&(offset * width / bump)))
+        };
+        if let Some((offset, log_target)) =
+            shelf(&line.collect::<Vec<_>>()).filter(|own| !is_by_a_bump(own.0))
+        {
+            x[j] = centre + offset * width;
+            let least_height = heights.iter().copied().fold(f64::MIN, f64::max)
+                - offset.abs().ln()
+                - SETTINGS.weighing.negligible;
+            shelves.push(Shelf {
+                point: Point { x, log_target },
+                axis: j,
+                least_height,
+            });
+        }
     }
     Ok(())
+}
+
+/// A stretch that is low but so long that it may outweigh the top, as where the data cease to bear on
+/// a coordinate with a vague prior. It need have no top of its own.
+pub struct Shelf {
+    pub point: Point,
+    pub axis: usize,
+    /// It has no weight unless moving the other coordinates raises it to this.
+    pub least_height: f64,
+}
+
+/// Among offsets in widths and their heights, in order: where the mass for each order of distance,
+/// having fallen, has risen again the highest.
+fn shelf(line: &[(f64, f64)]) -> Option<(f64, f64)> {
+    let settings = &SETTINGS.search;
+    let mass = |&(offset, height): &(f64, f64)| height + offset.abs().ln();
+    let (below, above) = line.split_at(line.partition_point(|point| point.0 < 0.0));
+    let risen = |side: &mut dyn Iterator<Item = &(f64, f64)>| -> Vec<(f64, f64)> {
+        let mut lowest = f64::INFINITY;
+        let far = side.filter(|point| point.0.abs() > 1.0 && point.1.is_finite());
+        far.filter(|point| {
+            lowest = lowest.min(mass(point));
+            mass(point) > lowest + settings.shelf_rise
+        })
+        .copied()
+        .collect()
+    };
+    let all = [risen(&mut below.iter().rev()), risen(&mut above.iter())].concat();
+    all.into_iter().max_by(|a, b| mass(a).total_cmp(&mass(b)))
 }
 
 /// A mode's centre with coordinates exchanged or negated, near which a model that is almost

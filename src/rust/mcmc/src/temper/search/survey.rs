@@ -2,6 +2,7 @@
 
 use super::ascent::ascend;
 use super::ground::Ground;
+use super::starts::Shelf;
 use super::{Quest, measure, starts};
 use crate::temper::settings::SETTINGS;
 use crate::temper::{Mode, Point};
@@ -32,6 +33,7 @@ pub struct Survey {
     bumps: Vec<Point>,
     /// Reflections of the weighty tops, to be climbed from.
     reflections: Vec<Vec<f64>>,
+    shelves: Vec<Shelf>,
 }
 
 impl Survey {
@@ -59,12 +61,16 @@ impl Survey {
                 && is_scanned
                 && self.bumps.is_empty()
                 && self.reflections.is_empty()
+                && self.shelves.is_empty()
             {
                 return Ok(true);
             }
             // Candidates get every other turn, while they last.
             let candidate = (turn % 2 == 0 || self.tops.is_empty()).then(|| candidates.next());
             let step = |ground: &mut Ground| {
+                if let Some(shelf) = self.shelves.pop() {
+                    return self.settle_on(ground, shelf);
+                }
                 let start = match candidate.flatten() {
                     None => self.look_around(rng, ground, quest)?,
                     some => some,
@@ -97,9 +103,11 @@ impl Survey {
         let weighty = self.weighty();
         if let Some(top) = self.tops[..weighty].iter_mut().find(|top| !top.is_scanned) {
             top.is_scanned = true;
-            let (mode, bumps) = (&top.mode, &mut self.bumps);
+            let (mode, bumps, shelves) = (&top.mode, &mut self.bumps, &mut self.shelves);
             let allowance = SETTINGS.search.screen_share * quest.budget;
-            ground.attempt(allowance, |g| starts::scan(rng, g, quest, mode, bumps))?;
+            ground.attempt(allowance, |g| {
+                starts::scan(rng, g, quest, mode, (bumps, shelves))
+            })?;
             self.reflections.extend(
                 ground
                     .attempt(allowance, |g| starts::reflections(rng, g, quest, mode))?
@@ -157,6 +165,37 @@ impl Survey {
             .is_some_and(|old| old.is_scanned && old.mode.covers(&top.x));
         let news = self.admit(mode, top.log_target, is_scanned);
         Ok(lower.map_or(news, |_| News::Nothing))
+    }
+
+    /// Climbs in the other coordinates alone, since the shelf's own may lead back to the top.
+    fn settle_on(
+        &mut self,
+        ground: &mut Ground,
+        Shelf {
+            mut point,
+            axis,
+            least_height,
+        }: Shelf,
+    ) -> Result<News, Failure> {
+        let mut units = self.tops[0].mode.widths.clone();
+        for leg in 0..2 {
+            if leg > 0 {
+                units = measure::widths(ground, &point, &units)?;
+            }
+            let mut held = units.clone();
+            held[axis] = 0.0;
+            ascend(ground, &mut point, &held)?;
+        }
+        if point.log_target < least_height || self.tops.iter().any(|top| top.mode.covers(&point.x))
+        {
+            return Ok(News::Nothing);
+        }
+        let mode = measure::measure(ground, &point, &units)?;
+        Ok(if mode.is_sound() {
+            self.admit(mode, point.log_target, false)
+        } else {
+            News::Nothing
+        })
     }
 
     /// The nearest top, if the log density is concave all the way there. Climbs that stop short on

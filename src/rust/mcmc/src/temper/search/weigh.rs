@@ -77,6 +77,23 @@ pub fn weigh(
     Ok((modes, is_complete))
 }
 
+/// The only mode, with the efficiency that tells how like its fit it is.
+pub fn weigh_alone(
+    rng: &mut Generator,
+    ground: &mut Ground,
+    mode: Mode,
+) -> Result<Vec<Mode>, Failure> {
+    let sample = ground.attempt(f64::INFINITY, |ground| {
+        Sample::new(rng, ground, mode.clone())
+    })?;
+    Ok(vec![
+        sample
+            .map(|sample| sample.mode)
+            .filter(Mode::is_sound)
+            .unwrap_or(mode),
+    ])
+}
+
 /// A top that is higher than the heaviest mode may be the neck of a funnel, whatever its estimate.
 fn has_hope(samples: &[Sample], log_mass: f64, height: f64) -> bool {
     let best = (samples.iter()).max_by(|a, b| a.mode.log_mass.total_cmp(&b.mode.log_mass));

@@ -189,6 +189,9 @@ impl Run {
         let before = x.clone();
         let has_changed = crossing.update(rng, x, target, sweep)?;
         assert_eq!(has_changed, *x != before);
+        if has_changed {
+            kernel.forget_position();
+        }
         Ok(())
     }
 
