@@ -23,7 +23,7 @@ pub use build::option_number;
 pub use evaluate::Evaluator;
 pub use facts::Facts;
 pub use noise::{Noise, stream};
-pub use operation::{Binary, Unary, times};
+pub use operation::{Binary, Unary, exp_excess, times};
 pub use print::print_sum;
 pub use rewrite::{Substitution, Users};
 pub use routine::{PullBack, Routine, RoutineId, Scratch, Smoothness};

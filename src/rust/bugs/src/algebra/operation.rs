@@ -15,7 +15,11 @@ pub enum Unary {
     Cos,
     Cosh,
     Exp,
+    /// `exp(x) - 1 - x`
+    ExpExcess,
     Floor,
+    /// `x log(x) - x - lgamma(x)`: the peak of the log density of a gamma's logarithm, at shape `x`.
+    GammaPeak,
     Ilogit,
     Log,
     LogGamma,
@@ -78,6 +82,17 @@ fn normal_log_density(x: f64) -> f64 {
     -0.5 * x * x - special::LN_SQRT_2PI
 }
 
+/// `exp(x) - 1 - x`, given `exp(x)`.
+#[inline(always)]
+pub fn exp_excess(x: f64, exp: f64) -> f64 {
+    let series = x * x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0))));
+    if x.abs() < 4e-3 {
+        series
+    } else {
+        exp - 1.0 - x
+    }
+}
+
 impl Unary {
     #[inline(always)]
     pub fn apply(self, x: f64) -> f64 {
@@ -92,7 +107,10 @@ impl Unary {
             Self::Cos => x.cos(),
             Self::Cosh => x.cosh(),
             Self::Exp => x.exp(),
+            Self::ExpExcess => exp_excess(x, x.exp()),
             Self::Floor => x.floor(),
+            Self::GammaPeak if x > 0.0 => special::ln_poisson_kernel(x, x) + x.ln(),
+            Self::GammaPeak => f64::NAN,
             Self::Ilogit => special::ilogit(x),
             Self::Log => x.ln(),
             Self::LogGamma if x < 0.0 => f64::NAN,
@@ -132,6 +150,9 @@ impl Unary {
             Self::Cos => -x.sin(),
             Self::Cosh => x.sinh(),
             Self::Exp => y,
+            Self::ExpExcess => y + x,
+            Self::GammaPeak if x > 1e3 => (0.5 + 1.0 / (12.0 * x)) / x,
+            Self::GammaPeak => x.ln() - special::digamma(x),
             Self::Ilogit => y * (1.0 - y),
             Self::Log => 1.0 / x,
             Self::LogGamma => special::digamma(x),

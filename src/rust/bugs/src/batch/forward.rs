@@ -5,7 +5,7 @@ use super::instruction::{
 };
 use super::machine::Workspace;
 use super::sums::weighted_sum;
-use crate::algebra::{Binary, Unary, option_number};
+use crate::algebra::{Binary, Unary, exp_excess, option_number};
 use distributions::vector;
 
 /// Repeats `$body` with `$op` a constant for the listed variants, so that each gets its own loop.
@@ -68,6 +68,12 @@ pub(super) fn add_weighted(weights: &Weights, values: impl Iterator<Item = f64>,
 fn unary_batch(op: Unary, x: &[f64], out: &mut [f64]) {
     match op {
         Unary::Exp => vector::exp(x, out),
+        Unary::ExpExcess => {
+            vector::exp(x, out);
+            for (out, &x) in out.iter_mut().zip(x) {
+                *out = exp_excess(x, *out);
+            }
+        }
         Unary::Ilogit => vector::ilogit(x, out),
         Unary::Log => vector::ln(x, out),
         Unary::LogOnePlus => vector::ln_1p(x, out),

@@ -41,11 +41,13 @@ fn unary_slopes(op: Unary, x: &[f64], y: &[f64], slopes: &mut [f64], spare: &mut
                 slopes.iter_mut().for_each(|slope| *slope = -*slope);
             }
         }
-        _ => specialise!(op: Unary [Ilogit, Log, LogOnePlus, Reciprocal, Same, Sqrt, Square] => {
-            for ((slope, &x), &y) in slopes.iter_mut().zip(x).zip(y) {
-                *slope = op.slope(x, y);
-            }
-        }),
+        _ => {
+            specialise!(op: Unary [ExpExcess, Ilogit, Log, LogOnePlus, Reciprocal, Same, Sqrt, Square] => {
+                for ((slope, &x), &y) in slopes.iter_mut().zip(x).zip(y) {
+                    *slope = op.slope(x, y);
+                }
+            })
+        }
     }
 }
 

@@ -148,7 +148,12 @@ fn unary_cost(op: Unary) -> f64 {
     match op {
         Unary::Abs | Unary::Same | Unary::Square | Unary::Guard | Unary::Wall => 0.5,
         Unary::Reciprocal | Unary::Sqrt => 1.5,
-        Unary::Exp | Unary::Log | Unary::LogOnePlus | Unary::Ilogit | Unary::Softplus => 4.0,
+        Unary::Exp
+        | Unary::ExpExcess
+        | Unary::Log
+        | Unary::LogOnePlus
+        | Unary::Ilogit
+        | Unary::Softplus => 4.0,
         Unary::LogGamma | Unary::LogPhi | Unary::Phi => 10.0,
         _ => 30.0,
     }

@@ -165,7 +165,7 @@ impl Descriptor {
         match self.hints.concentration.filter(|_| x.node().is_some()) {
             Some(concentration) => {
                 let shape = concentration(graph, p);
-                limits::scaled(graph, p, shape).into()
+                limits::scaled(graph, p, shape, limits::HIGHEST_SHAPE).into()
             }
             None => p.into(),
         }

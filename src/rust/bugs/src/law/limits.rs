@@ -7,7 +7,9 @@
 use crate::algebra::{Binary, Graph, Op, Scalar, Unary};
 
 /// A latent with this shape is within a ten-thousandth of its mean.
-const HIGHEST_SHAPE: f64 = 1e8;
+pub const HIGHEST_SHAPE: f64 = 1e8;
+/// The same for a density by ratios to the mean, whose logarithms have five digits left here.
+pub const HIGHEST_SHARP_SHAPE: f64 = 1e20;
 /// The log density of such a t is within 1e-4 of the normal's, out to four standard deviations.
 const HIGHEST_DEGREES: f64 = 1e6;
 
@@ -27,18 +29,32 @@ pub fn degrees(graph: &mut Graph, degrees: Scalar) -> Scalar {
     at_most(graph, degrees, HIGHEST_DEGREES)
 }
 
-/// A negative binomial's size, which must stay far above the count for the limit to hold.
-pub fn size(graph: &mut Graph, size: Scalar, count: Scalar) -> Scalar {
+/// A shape must stay far above the counts for their law to be at its limit.
+pub fn ceiling_for(count: Scalar) -> f64 {
     let digits = count.value().unwrap_or(1.0).log10().ceil();
-    at_most(graph, size, HIGHEST_SHAPE.max(10f64.powf(digits + 3.0)))
+    HIGHEST_SHAPE.max(10f64.powf(digits + 3.0))
 }
 
-/// Scales all the parameters alike, so that `shape` stays below its ceiling.
-pub fn scaled(graph: &mut Graph, parameters: &[Scalar], shape: Scalar) -> Vec<Scalar> {
-    if !may_exceed(graph, shape, HIGHEST_SHAPE) {
+/// A negative binomial's size.
+pub fn size(graph: &mut Graph, size: Scalar, count: Scalar) -> Scalar {
+    at_most(graph, size, ceiling_for(count))
+}
+
+pub fn may_reach_ceiling(graph: &Graph, shape: Scalar) -> bool {
+    may_exceed(graph, shape, HIGHEST_SHAPE)
+}
+
+/// Scales all the parameters alike, so that `shape` stays below the ceiling.
+pub fn scaled(
+    graph: &mut Graph,
+    parameters: &[Scalar],
+    shape: Scalar,
+    ceiling: f64,
+) -> Vec<Scalar> {
+    if !may_exceed(graph, shape, ceiling) {
         return parameters.to_vec();
     }
-    let excess = graph.scale(HIGHEST_SHAPE.recip(), shape);
+    let excess = graph.scale(ceiling.recip(), shape);
     let excess = graph.binary(Binary::Max, excess, Scalar::ONE);
     parameters
         .iter()

@@ -11,6 +11,11 @@ const SMALLEST_SOLVED: usize = 9;
 /// This share of its diagonal, for each row, outweighs the noise.
 const DIAGONAL_MARGIN: f64 = 4e-15;
 
+/// The share by which the diagonal of an unknown precision matrix of this order is raised.
+pub fn diagonal_margin(order: usize) -> f64 {
+    order as f64 * DIAGONAL_MARGIN
+}
+
 impl Terms<'_> {
     /// Adds half the precision's log determinant, and returns the squared Mahalanobis distance.
     pub(super) fn standardise(
@@ -82,11 +87,7 @@ fn quadratic_form(graph: &mut Graph, matrix: &[Scalar], residuals: &[Scalar]) ->
             if is_known {
                 row.add(graph, by * entry.number(), residuals[i]);
             } else {
-                let by = if i == j {
-                    1.0 + n as f64 * DIAGONAL_MARGIN
-                } else {
-                    by
-                };
+                let by = if i == j { 1.0 + diagonal_margin(n) } else { by };
                 // The matrix stays outermost, so that many vectors sum to one scatter matrix.
                 let product = graph.multiply(residuals[i], residual);
                 sum.add_product(graph, by, entry, product);

@@ -99,6 +99,19 @@ impl Terms<'_> {
         self.unary(-by, Unary::LogGamma, total);
     }
 
+    /// A gamma density by the ratio of `x` to its mean. No term grows with the shape, so none cancel.
+    pub fn gamma_by_ratio(&mut self, x: Scalar, shape: Scalar, rate: Scalar) {
+        let mut log_ratio = Sum::default();
+        for (by, part) in [(1.0, x), (1.0, rate), (-1.0, shape)] {
+            log_ratio.add_log(self.graph, by, part);
+        }
+        let log_ratio = log_ratio.finish(self.graph);
+        let excess = self.graph.unary(Unary::ExpExcess, log_ratio);
+        self.product(-1.0, shape, excess);
+        self.unary(1.0, Unary::GammaPeak, shape);
+        self.log(-1.0, x);
+    }
+
     /// The binomial coefficient; returns the number of failures.
     pub fn choose(&mut self, size: Scalar, x: Scalar) -> Scalar {
         let failures = self.graph.minus(size, x);

@@ -7,6 +7,7 @@
 mod fate;
 pub mod guess;
 mod layout;
+mod limits;
 mod passes;
 mod precedence;
 mod print;
@@ -19,6 +20,7 @@ mod tools;
 
 pub use fate::{Fate, Standing};
 pub use layout::Layout;
+pub use limits::Limit;
 pub use print::print_after;
 pub use problem::{Inverses, Unknown};
 pub use rule::{Refusal, Rule};
@@ -49,6 +51,8 @@ pub struct Plan {
     pub informs: Vec<bool>,
     pub refusals: Vec<Refusal>,
     pub disabled: Vec<Rule>,
+    /// Where rounding could still distort the density.
+    pub limits: Vec<Limit>,
 }
 
 /// All that the later stages need of a model.
@@ -64,13 +68,14 @@ pub fn plan(graph: &mut Graph, network: &Network, disabled: &[Rule]) -> Result<P
         pass.run_if_due(&mut planner)?;
     }
     let Planner {
-        problem,
+        mut problem,
         steps,
         reparameterisations,
         informs,
         ..
     } = planner;
     Ok(Plan {
+        limits: limits::gather(&mut problem, &informs),
         unknowns: problem.unknowns,
         layout: problem.layout,
         steps,

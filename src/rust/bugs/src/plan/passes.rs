@@ -6,7 +6,7 @@ use super::problem::Problem;
 use super::reparameterisation::Reparameterisation;
 use super::rules::sum_out::{self, Reach};
 use super::rules::{assemble, blocks, censoring, conjugate, constraints, forward, gaussian};
-use super::rules::{recentre, relax, singles, unconstrain, whiten};
+use super::rules::{recentre, relax, sharpen, singles, unconstrain, whiten};
 use super::steps::{self, Step};
 use crate::algebra::{Graph, Substitution, Sum};
 use crate::diagnostic::Diagnostic;
@@ -135,6 +135,13 @@ pub const PASSES: &[Pass] = &[
         place: "The terms are conjugate only on the model's own scale.",
         precondition: ALWAYS,
         run: |it| conjugate::integrate(&mut it.problem, precedence::precisions_yield_to_normals),
+    },
+    Pass {
+        name: "sharpen",
+        rule: None,
+        place: "Its form of a density hides conjugacy, and wants its logarithms fused with what follows.",
+        precondition: ALWAYS,
+        run: |it| sharpen::sharpen(&mut it.problem),
     },
     Pass {
         name: "unconstrain",

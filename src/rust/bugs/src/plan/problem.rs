@@ -1,10 +1,10 @@
 //! The posterior as the rules see it, and pass it on.
 
-use super::{Fate, Layout, Refusal, Rule, Standing};
+use super::{Fate, Layout, Limit, Refusal, Rule, Standing};
 use crate::algebra::{Facts, Graph, Id, Noise, Scalar, Substitution, Sum};
 use crate::law::{Law, NormalForm};
 use crate::network::Network;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// What the planner knows of one latent. Both have the same slot.
 #[derive(Clone, Copy)]
@@ -56,6 +56,12 @@ pub struct Problem<'a> {
     /// The variable whose value, new at each sweep, fixes every draw in the definitions.
     pub key: Id,
     pub refusals: Vec<Refusal>,
+    /// In the variables of their time, until the plan gathers them.
+    pub limits: Vec<Limit>,
+    /// The slots whose density is in its sharp form.
+    pub sharpened: FxHashSet<usize>,
+    /// The slots whose distance from their prior mean is exact however small it is.
+    pub uncentred: FxHashSet<usize>,
     disabled: &'a [Rule],
 }
 
@@ -96,6 +102,9 @@ impl<'a> Problem<'a> {
             layout,
             normaliser: 0.0,
             refusals: Vec::new(),
+            limits: Vec::new(),
+            sharpened: FxHashSet::default(),
+            uncentred: FxHashSet::default(),
             disabled,
         }
     }

@@ -25,7 +25,7 @@ pub static LAW: Descriptor = Descriptor {
 
 fn density(terms: &mut Terms, x: &[Scalar], p: &[Scalar]) {
     let (failures, total) = (terms.choose(p[2], x[0]), terms.graph.plus(p[0], p[1]));
-    let shapes = limits::scaled(terms.graph, &p[..2], total);
+    let shapes = limits::scaled(terms.graph, &p[..2], total, limits::ceiling_for(p[2]));
     let (a, b) = (shapes[0], shapes[1]);
     let (new_a, new_b) = (terms.graph.plus(a, x[0]), terms.graph.plus(b, failures));
     terms.log_beta(1.0, new_a, new_b);

@@ -9,6 +9,7 @@ pub mod forward;
 pub mod gaussian;
 pub mod recentre;
 pub mod relax;
+pub mod sharpen;
 pub mod singles;
 pub mod sum_out;
 pub mod unconstrain;

@@ -8,8 +8,18 @@ use std::collections::BTreeMap;
 
 /// The diagonal grows by these shares, which exceed the rounding error of the factorisation. Where
 /// precisions differ by more than doubles can hold, the density then errs low, never in a spike.
+pub const CORNER_MARGIN: f64 = 1e-13;
 const PIVOT_MARGIN: f64 = 1e-14;
-const CORNER_MARGIN: f64 = 1e-13;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// A density that gives way to a more accurate form when in doubt.
+    Exact,
+    /// A density that has none, and so gets margins.
+    ErringLow,
+    /// A change of variables: the corner is skipped, and pivots are kept positive.
+    Map,
+}
 
 /// One variable given those eliminated after it: normal, with this precision.
 pub struct Pivot {
@@ -38,13 +48,42 @@ impl Pivot {
     }
 }
 
-/// Without `is_exact`, the corner is skipped and a negative pivot is made positive.
+impl Factors {
+    /// The size of the numbers that cancel in the pivots of `size` variables, in units of log density.
+    pub fn doubt(&self, graph: &mut Graph, size: usize) -> Sum {
+        let (mut doubt, mut behind) = (Sum::default(), vec![0.0f64; size + 1]);
+        for pivot in &self.pivots {
+            let earlier = behind[pivot.variable as usize];
+            if let Some(&(next, _)) = pivot.multipliers.first() {
+                behind[next as usize] += earlier + 1.0;
+            }
+            if earlier == 0.0 {
+                continue;
+            }
+            let variance = graph.unary(Unary::Reciprocal, pivot.precision);
+            let mut moment = graph.unary(Unary::Abs, variance);
+            if let Some(&(_, mean)) = pivot
+                .multipliers
+                .last()
+                .filter(|own| own.0 as usize == size)
+            {
+                let square = graph.unary(Unary::Square, mean);
+                moment = graph.plus(moment, square);
+            }
+            // The errors of the pivots before it add up in this one.
+            doubt.add_product(graph, earlier.sqrt(), pivot.diagonal, moment);
+        }
+        doubt
+    }
+}
+
 pub fn factorise(
     graph: &mut Graph,
     quadratic: &Quadratic,
     order: &Order,
-    is_exact: bool,
+    purpose: Purpose,
 ) -> Factors {
+    let is_exact = purpose != Purpose::Map;
     let mut sequence = [&order.sparse[..], &order.dense, &order.kept].concat();
     let size = sequence.len();
     sequence.push(size as u32);
@@ -58,22 +97,16 @@ pub fn factorise(
     let mut diagonals = vec![Scalar::ZERO; size + 1];
     for &(row, column, entry) in &quadratic.entries {
         let (i, j) = (places[row as usize], places[column as usize]);
-        let mut margin = 0.0;
         if i == j {
-            (diagonals[i], margin) = (
-                entry,
-                if i == size {
-                    CORNER_MARGIN
-                } else {
-                    PIVOT_MARGIN
-                },
-            );
+            diagonals[i] = entry;
         }
-        // A lone diagonal entry meets no cancellation.
-        let by = if size == 1 && i == 0 {
-            1.0
-        } else {
-            1.0 + margin
+        let by = match purpose {
+            _ if i != j => 1.0,
+            Purpose::Exact => 1.0,
+            _ if i == size => 1.0 + CORNER_MARGIN,
+            // A lone diagonal entry meets no cancellation.
+            _ if size == 1 => 1.0,
+            _ => 1.0 + PIVOT_MARGIN,
         };
         rows[i.min(j)]
             .entry(i.max(j))

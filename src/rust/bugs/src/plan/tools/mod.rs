@@ -6,5 +6,7 @@ pub mod groups;
 pub mod normal;
 pub mod order;
 pub mod quadratic;
+pub mod sharp;
+pub mod squares;
 pub mod survey;
 pub mod table;

@@ -17,18 +17,42 @@ pub struct Standardised {
 }
 
 impl Normal {
-    pub fn standardise(self, graph: &mut Graph, slot: usize, old: Id) -> Standardised {
+    pub fn standardise(self, graph: &mut Graph, slot: usize, old: Scalar) -> Standardised {
         let node = graph.variable(slot, Facts::REAL);
         let root = graph.unary(Unary::Sqrt, self.precision);
         let deviation = graph.divide(node.into(), root);
         let value = graph.plus(self.mean, deviation);
         // Without the wrapper, every row would take in the sum's terms.
         let value = graph.unary(Unary::Same, value);
-        let gap = graph.minus(old.into(), self.mean);
+        let gap = graph.minus(old, self.mean);
         Standardised {
             node,
             value,
             inverse: graph.multiply(gap, root),
         }
+    }
+}
+
+/// An effect as its prior mean plus a gap. However small the gap, its prior then reads it exactly.
+#[derive(Clone, Copy)]
+pub struct Offset {
+    pub mean: Scalar,
+    /// The effect less the mean, as the prior wrote it.
+    pub gap: Scalar,
+}
+
+impl Offset {
+    pub fn new(graph: &mut Graph, effect: Id, mean: Scalar) -> Self {
+        let gap = graph.minus(effect.into(), mean);
+        Self { mean, gap }
+    }
+
+    /// The effect that has this gap.
+    pub fn effect(self, graph: &mut Graph, gap: Scalar) -> Scalar {
+        if self.mean == Scalar::ZERO {
+            return gap;
+        }
+        let effect = graph.plus(self.mean, gap);
+        graph.unary(Unary::Same, effect)
     }
 }

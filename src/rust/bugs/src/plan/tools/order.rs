@@ -19,6 +19,8 @@ pub struct Order {
     pub dense: Vec<u32>,
     /// Not eliminated, because that would cost too much.
     pub kept: Vec<u32>,
+    /// The most variables that meet in one step.
+    pub widest: usize,
 }
 
 impl Order {
@@ -49,6 +51,7 @@ impl Order {
             if left.len() >= SMALLEST_DENSE && 2 * least >= left.len() {
                 let count = left.len() as f64;
                 budget -= count * count * (2.0 + count / 40.0);
+                order.widest = order.widest.max(left.len());
                 order.dense = std::mem::take(&mut left);
                 break;
             }
@@ -67,6 +70,7 @@ impl Order {
                     neighbours[other as usize].extend(own.iter().filter(|&&third| third != other));
                 }
                 budget -= ((degree + 2) * (degree + 2)) as f64;
+                order.widest = order.widest.max(degree + 1);
                 order.sparse.push(variable);
                 false
             });

@@ -1,6 +1,7 @@
 //! Collects terms of degree two into one matrix of expressions, summing over the rows of the data.
 
 use super::degree::Degrees;
+use super::squares::Record;
 use crate::algebra::{Binary, Graph, Id, Op, Scalar, Sum, Unary};
 use crate::index::Index;
 use rustc_hash::FxHashMap;
@@ -23,6 +24,9 @@ pub struct Quadratic {
     pub entries: Vec<(u32, u32, Scalar)>,
     /// What has degree zero.
     pub rest: Sum,
+    /// The size of what is summed into the corner.
+    pub magnitude: Scalar,
+    pub record: Record,
 }
 
 impl Quadratic {
@@ -64,6 +68,10 @@ pub struct Collector<'a> {
     /// Room for what [`Collector::affine`] has yet to open.
     parts: Vec<(f64, Scalar, Scalar)>,
     rest: Sum,
+    /// Kept wherever the corner is, and on request.
+    pub record: Option<Record>,
+    /// The mean of each variable that is measured from one, by its number.
+    means: FxHashMap<u32, Scalar>,
 }
 
 impl<'a> Collector<'a> {
@@ -85,7 +93,15 @@ impl<'a> Collector<'a> {
             parts: Vec::new(),
             products: Vec::new(),
             rest: Sum::default(),
+            record: has_corner.then(Record::default),
+            means: FxHashMap::default(),
         }
+    }
+
+    /// Lets a number stand for `gap`, which is its variable less `mean`, in place of the variable.
+    pub fn measure_from(&mut self, number: u32, mean: Scalar, gap: Id) {
+        self.means.insert(number, mean);
+        self.numbers.insert(gap, number);
     }
 
     fn offset(&self) -> u32 {
@@ -178,8 +194,13 @@ impl<'a> Collector<'a> {
             let (own, known) = match id.map(|id| (id, self.numbers.get(&id).copied())) {
                 _ if by == 0.0 || factor == Scalar::ZERO => continue,
                 None => self.times(factor, scalar),
-                Some((_, Some(number))) => {
+                Some((id, Some(number))) => {
                     terms.push(((number, factor), by));
+                    if let Some(&mean) = self.means.get(&number)
+                        && self.graph.op(id) == Op::Variable
+                    {
+                        parts.push((by, factor, mean));
+                    }
                     (self.centres[number as usize], factor)
                 }
                 Some((id, None)) if self.open((by, factor, id), &mut parts) => continue,
@@ -213,6 +234,9 @@ impl<'a> Collector<'a> {
     /// Adds `by * weight * a * b`.
     pub fn add_product(&mut self, by: f64, weight: Scalar, a: &Affine, b: &Affine) -> Option<()> {
         self.spend(a.len() * b.len())?;
+        if let Some(record) = &mut self.record {
+            record.add(by, weight, a, b);
+        }
         let is_square = std::ptr::eq(a, b);
         for (at, &(left, x)) in a.iter().enumerate() {
             for (place, &(right, y)) in b.iter().enumerate().skip(if is_square { at } else { 0 }) {
@@ -294,10 +318,11 @@ impl<'a> Collector<'a> {
         let product = |rank: &u128| &products[*rank as u32 as usize];
         // Rows meet the same few pairs of factors again and again.
         let (mut entries, mut known) = (Vec::new(), FxHashMap::default());
+        let mut magnitude = Sum::default();
         for cell in ranks.chunk_by(|a, b| product(a).cell == product(b).cell) {
             let ([row, column], mut sum) = (product(&cell[0]).cell, Sum::default());
             for weighed in cell.chunk_by(|a, b| product(a).weight == product(b).weight) {
-                let mut inner = self.graph.start_sum(0.0);
+                let (mut inner, mut squares) = (self.graph.start_sum(0.0), Sum::default());
                 for &Product {
                     factors: [a, b],
                     by,
@@ -306,6 +331,13 @@ impl<'a> Collector<'a> {
                 {
                     let (own, factor) = *known.entry((a, b)).or_insert_with(|| self.times(a, b));
                     inner.add(self.graph, by * own, factor);
+                    if row == self.offset() && a == b {
+                        squares.add(self.graph, by * own, factor);
+                    }
+                }
+                if row == self.offset() {
+                    let squares = squares.finish(self.graph);
+                    magnitude.add_product(self.graph, -2.0, product(&weighed[0]).weight, squares);
                 }
                 let inner = inner.finish(self.graph);
                 sum.add_product(
@@ -321,6 +353,8 @@ impl<'a> Collector<'a> {
         Quadratic {
             entries,
             rest: self.rest,
+            magnitude: magnitude.finish(self.graph),
+            record: self.record.unwrap_or_default(),
         }
     }
 }

@@ -3,11 +3,12 @@
 mod forms;
 mod statistics;
 
+use crate::plan::limits::{note_ceiling, watched};
 use crate::plan::problem::Problem;
 use crate::plan::{Fate, Rule};
 
 use crate::algebra::{Id, Scalar, Sum, Users};
-use crate::law::Conjugate as Form;
+use crate::law::{Conjugate as Form, limits::HIGHEST_SHAPE};
 
 /// Nodes that share a term take turns; this many rounds serve every ordinary model.
 const ROUNDS: usize = 4;
@@ -58,12 +59,33 @@ pub fn integrate(problem: &mut Problem, choose: fn(&mut Problem, &mut Vec<Candid
             problem.normaliser += form.log_constant(values.len());
             problem.define_all(values, Fate::Conjugate, &draws);
         }
+        note_ceilings(problem, &candidates);
         if !candidates.is_empty() {
             problem.replace_terms(&spent, &gained);
         }
         if !has_clash {
             return;
         }
+    }
+}
+
+/// Data are worth what they add to a prior's shape, which is its ceiling when that matters.
+fn note_ceilings(problem: &mut Problem, candidates: &[Candidate]) {
+    let network = problem.network;
+    let array = |candidate: &Candidate| network.factor_of(candidate.slot).variable;
+    for candidate in candidates
+        .chunk_by(|a, b| array(a) == array(b))
+        .flat_map(watched)
+    {
+        let powers = match candidate.form {
+            _ if problem.unknowns[candidate.slot].is_free() => continue,
+            Form::Wishart => continue,
+            Form::Gamma => 1,
+            Form::Beta | Form::Dirichlet => candidate.coefficients.len() - 1,
+        };
+        let shape = problem.graph.total(&candidate.coefficients[..powers]);
+        let gain = problem.graph.shift(-HIGHEST_SHAPE, shape);
+        note_ceiling(problem, candidate.slot, gain, HIGHEST_SHAPE);
     }
 }
 

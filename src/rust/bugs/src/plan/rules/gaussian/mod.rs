@@ -3,25 +3,22 @@
 //! What is left is the marginal density of the variances and other parameters, which has no funnel.
 //! The block is then drawn exactly given them (Rue 2001).
 
+mod block;
 mod bounded;
 
-use crate::algebra::Noise;
-use crate::algebra::{Evaluator, Graph, Id, Scalar, Sum};
+use crate::algebra::{Evaluator, Id, Sum, Unary};
 use crate::law::{add_log_interval, catalogue};
-use crate::plan::guess;
+use crate::plan::limits::{NOTICEABLE, watched};
 use crate::plan::problem::Problem;
 use crate::plan::tools::degree::Degrees;
-use crate::plan::{Fate, Rule};
+use crate::plan::tools::factor::CORNER_MARGIN;
+use crate::plan::tools::squares::{Systems, TOLERATED_DOUBT};
+use crate::plan::tools::survey::survey;
+use crate::plan::{Fate, guess};
+use block::{Block, Builder, Part};
 use distributions::special::LN_SQRT_2PI;
+use std::collections::{BTreeMap, BTreeSet};
 
-use crate::plan::tools::factor::{Factors, deviations, factorise};
-use crate::plan::tools::order::Order;
-use crate::plan::tools::quadratic::{Collector, Quadratic};
-
-/// Past this loss to cancellation, the block is centred on its mean and built again.
-const TOLERATED_LOSS: f64 = 1e3;
-/// A pivot this far below its diagonal entry has too few digits left.
-const SMALLEST_PIVOT: f64 = 1e-11;
 /// A far tail's log probability cancels the sum of squares, and this share of it outweighs the noise.
 const TAIL_MARGIN: f64 = 1e-13;
 
@@ -66,170 +63,169 @@ fn integrate(
         return;
     }
     degrees.choose(problem.graph, variables);
-    let slots: Vec<usize> = variables
-        .iter()
-        .filter_map(|&id| problem.graph.slot(id))
-        .collect();
-    let decline = |problem: &mut Problem, reason| {
-        problem.decline(Rule::Gaussian, slots.iter().copied(), reason)
+    let mut builder = Builder {
+        degrees,
+        fate,
+        budget: 3e5 + 30.0 * problem.graph.size() as f64,
+        reference: reference.to_vec(),
+        at_reference: Evaluator::default(),
+        at_means: Evaluator::default(),
     };
-    let spent: Vec<bool> = problem
-        .log_density
-        .nodes()
-        .map(|id| degrees.of(id.into()) > 0)
-        .collect();
-    let budget = 3e5 + 30.0 * problem.graph.size() as f64;
-    let mut centres = vec![0.0; variables.len()];
-    for is_last_try in [false, true] {
-        let Some(quadratic) = collect(problem, degrees, variables, &centres) else {
-            return decline(
-                problem,
-                "it runs through a recursion that is too long to write out",
-            );
-        };
-        let order = Order::new(&quadratic, variables.len(), budget);
-        let is_tied = || {
-            order.sparse.len() < variables.len()
-                || !bounded::is_separable(problem.graph, &quadratic, variables.len())
-        };
-        if fate == Fate::TruncatedGaussian && is_tied() {
-            return decline(problem, "it is truncated, and tied to others of its array");
-        }
-        let kept = order.kept.iter().map(|&number| slots[number as usize]);
-        problem.decline(
-            Rule::Gaussian,
-            kept,
-            "factorising its precision matrix would cost too much",
-        );
-        if order.kept.len() == variables.len() {
-            return;
-        }
-        let factors = factorise(problem.graph, &quadratic, &order, true);
-        let deviations = deviations(problem.graph, variables, &centres);
-        let mut evaluator = Evaluator::default();
-        let mut at_reference = |scalar| evaluator.value(problem.graph, reference, scalar);
-        let corner = |entries: &[(u32, u32, Scalar)]| {
-            entries
-                .last()
-                .filter(|entry| entry.0 as usize == variables.len())
-                .map_or(Scalar::ZERO, |entry| entry.2)
-        };
-        let loss = at_reference(corner(&quadratic.entries))
-            / at_reference(corner(&factors.remainder)).abs();
-        if factors
-            .pivots
-            .iter()
-            .any(|pivot| is_lost(at_reference(pivot.precision), at_reference(pivot.diagonal)))
-        {
-            return decline(problem, "its precision matrix is too near to singular");
-        }
-        if is_last_try || loss.is_nan() || loss < TOLERATED_LOSS {
-            return apply(
-                problem,
-                (variables, fate),
-                (&centres, &deviations),
-                (factors, quadratic.rest),
-                &spent,
-            );
-        }
-        centres = means(problem.graph, &factors, variables, &deviations, reference);
-    }
-}
-
-/// A NaN diagonal says only that the reference is a poor one.
-fn is_lost(pivot: f64, diagonal: f64) -> bool {
-    diagonal.is_finite() && (pivot.is_nan() || pivot <= SMALLEST_PIVOT * diagonal)
-}
-
-fn collect(
-    problem: &mut Problem,
-    degrees: &Degrees,
-    variables: &[Id],
-    centres: &[f64],
-) -> Option<Quadratic> {
-    let mut collector = Collector::new(problem.graph, degrees, variables, centres, true);
-    for &(id, by) in problem
-        .log_density
-        .terms
-        .iter()
-        .filter(|term| degrees.of(term.0.into()) > 0)
-    {
-        collector.add_term(by, id)?;
-    }
-    Some(collector.finish())
-}
-
-/// The block's mean at the reference, when its centres are zero.
-fn means(
-    graph: &mut Graph,
-    factors: &Factors,
-    variables: &[Id],
-    deviations: &[Scalar],
-    reference: &[f64],
-) -> Vec<f64> {
-    let (mut state, mut evaluator) = (reference.to_vec(), Evaluator::default());
-    let mut means = vec![0.0; variables.len()];
-    for pivot in factors.pivots.iter().rev() {
-        let mean = pivot.mean(graph, 0.0, deviations);
-        let (mean, number) = (
-            evaluator.value(graph, &state, mean),
-            pivot.variable as usize,
-        );
-        if let Some(slot) = graph.slot(variables[number]).filter(|_| mean.is_finite()) {
-            (means[number], state[slot]) = (mean, mean);
-        }
-    }
-    means
-}
-
-fn apply(
-    problem: &mut Problem,
-    (variables, fate): (&[Id], Fate),
-    (centres, deviations): (&[f64], &[Scalar]),
-    (factors, mut gained): (Factors, Sum),
-    spent: &[bool],
-) {
-    for pivot in &factors.pivots {
-        let (graph, number) = (&mut *problem.graph, pivot.variable as usize);
-        let Some(slot) = graph.slot(variables[number]) else {
+    let (mut blocks, mut systems) = (Vec::new(), Vec::new());
+    for part in parts(problem, degrees, variables) {
+        let Some(mut block) = builder.build(problem, part) else {
             continue;
         };
-        gained.add_log(graph, -0.5, pivot.precision);
-        problem.normaliser += LN_SQRT_2PI;
-        let mean = pivot.mean(graph, centres[number], deviations);
-        let (law, parameters) = (&catalogue::normal::LAW, [mean, pivot.precision]);
-        let mut bounds = (Scalar::NEG_INFINITY, Scalar::INFINITY);
-        if fate == Fate::TruncatedGaussian {
-            bounds = (
-                problem.unknowns[slot].lower.into(),
-                problem.unknowns[slot].upper.into(),
-            );
-            add_log_interval(
-                graph,
-                &mut gained,
-                1.0 + TAIL_MARGIN,
-                law,
-                &parameters,
-                bounds,
-            );
+        let mut number = None;
+        match block.system.take() {
+            _ if block.doubt.number() < TOLERATED_DOUBT => {}
+            Some(system) => {
+                number = Some(systems.len());
+                systems.push(system);
+            }
+            None => {
+                let nearness = problem.graph.scale(CORNER_MARGIN / NOTICEABLE, block.doubt);
+                let description = "its precisions differ so widely that rounding matters";
+                problem.note_limit(nearness, block.slots[0], description);
+            }
         }
-        let noise = Noise {
-            key: problem.key,
-            stream: slot,
-        };
-        let draw = noise.draw_between(graph, law, &parameters, 1, bounds)[0];
-        problem.define(slot, fate, draw);
+        blocks.push((block, number));
     }
-    for (row, column, entry) in factors.remainder {
-        let product = problem
-            .graph
-            .multiply(deviations[row as usize], deviations[column as usize]);
-        gained.add_product(
-            problem.graph,
+    let (systems, mut gained) = (Systems::new(systems), Sum::default());
+    let mut spent = vec![false; problem.log_density.terms.len()];
+    for (block, number) in blocks {
+        (block.part.positions.iter()).for_each(|&at| spent[at as usize] = true);
+        let mut integral = log_integral(problem, &block);
+        let accurate = number.map(|number| (&systems, number));
+        if let Some(number) = number {
+            let quick = integral.finish_factored(problem.graph);
+            integral = Sum::default();
+            let either = systems.integral(problem.graph, number, block.doubt, quick);
+            integral.add(problem.graph, 1.0, either);
+        }
+        gained.append(&integral);
+        gained.append(&block.rest);
+        match fate {
+            Fate::TruncatedGaussian => define_truncated(problem, &block, &mut gained),
+            _ => define(problem, &block, accurate),
+        }
+    }
+    problem.replace_terms(&spent, &gained);
+}
+
+/// A part's integral becomes one term. So parts are as large as they can be without tying together
+/// unknowns that are independent, or labels that could be summed out apart.
+fn parts(problem: &Problem, degrees: &Degrees, variables: &[Id]) -> Vec<Part> {
+    let all: Vec<usize> = [false, true]
+        .into_iter()
+        .flat_map(|kind| problem.free_slots(kind))
+        .collect();
+    let (labels, mut whole) = (problem.free_slots(true), survey(problem, &all).1);
+    let mut local = (!labels.is_empty()).then(|| {
+        let own = variables.iter().filter_map(|&id| problem.graph.slot(id));
+        let slots: Vec<usize> = own.chain(labels.iter().copied()).collect();
+        let mut groups = survey(problem, &slots).1;
+        let leaders = problem
+            .nodes(&labels)
+            .into_iter()
+            .map(|id| groups.leader(id.index()));
+        let labelled: BTreeSet<usize> = leaders.collect();
+        (groups, labelled)
+    });
+    let mut key = |id: Id| {
+        let labelled = local
+            .as_mut()
+            .and_then(|(groups, labelled)| labelled.get(&groups.leader(id.index())).copied());
+        (whole.leader(id.index()), labelled)
+    };
+    let mut parts = BTreeMap::<_, Part>::new();
+    for &id in variables {
+        parts.entry(key(id)).or_default().variables.push(id);
+    }
+    for (id, at) in problem.log_density.nodes().zip(0..) {
+        if degrees.of(id.into()) > 0 {
+            parts.entry(key(id)).or_default().positions.push(at);
+        }
+    }
+    parts.into_values().collect()
+}
+
+/// From the factors of the precision matrix.
+fn log_integral(problem: &mut Problem, block: &Block) -> Sum {
+    let (graph, mut integral) = (&mut *problem.graph, Sum::default());
+    for pivot in &block.factors.pivots {
+        integral.add_log(graph, -0.5, pivot.precision);
+        problem.normaliser += LN_SQRT_2PI;
+    }
+    for &(row, column, entry) in &block.factors.remainder {
+        let [a, b] = [row, column].map(|number| block.deviations[number as usize]);
+        let product = graph.multiply(a, b);
+        integral.add_product(
+            graph,
             if row == column { -0.5 } else { -1.0 },
             entry,
             product,
         );
     }
-    problem.replace_terms(spent, &gained);
+    integral
+}
+
+fn define(problem: &mut Problem, block: &Block, accurate: Option<(&Systems, usize)>) {
+    let fallback = accurate
+        .map(|(systems, number)| systems.draw(problem.graph, number, block.doubt, problem.key));
+    for pivot in &block.factors.pivots {
+        let number = pivot.variable as usize;
+        let (slot, centre) = (block.slots[number], block.centres[number]);
+        let (noise, graph) = (problem.noise(slot), &mut *problem.graph);
+        let parameters = [
+            pivot.mean(graph, centre, &block.deviations),
+            pivot.precision,
+        ];
+        let mut draw = noise.draw(graph, &catalogue::normal::LAW, &parameters, 1)[0];
+        if let Some((holds, deviations)) = &fallback {
+            let other = graph.shift(centre, deviations[number]);
+            draw = graph.select(*holds, 0.0, &[other, draw]);
+        }
+        problem.define(slot, Fate::Gaussian, draw);
+    }
+}
+
+/// Also adds each variable's probability of lying within its bounds.
+fn define_truncated(problem: &mut Problem, block: &Block, gained: &mut Sum) {
+    let (law, mut tails) = (&catalogue::normal::LAW, Vec::new());
+    for pivot in &block.factors.pivots {
+        let number = pivot.variable as usize;
+        let (slot, centre) = (block.slots[number], block.centres[number]);
+        let (noise, unknown, graph) = (
+            problem.noise(slot),
+            problem.unknowns[slot],
+            &mut *problem.graph,
+        );
+        let parameters = [
+            pivot.mean(graph, centre, &block.deviations),
+            pivot.precision,
+        ];
+        let (bounds, mut tail) = ((unknown.lower.into(), unknown.upper.into()), Sum::default());
+        add_log_interval(
+            graph,
+            &mut tail,
+            1.0 + TAIL_MARGIN,
+            law,
+            &parameters,
+            bounds,
+        );
+        gained.append(&tail);
+        tails.push((slot, tail));
+        let draw = noise.draw_between(graph, law, &parameters, 1, bounds)[0];
+        problem.define(slot, Fate::TruncatedGaussian, draw);
+    }
+    for (slot, tail) in watched(&tails) {
+        let tail = tail.clone().finish(problem.graph);
+        let margin = problem
+            .graph
+            .scale(tails.len() as f64 * TAIL_MARGIN / NOTICEABLE, tail);
+        let nearness = problem.graph.unary(Unary::Abs, margin);
+        let description = "its bound is so far into its law's tail that rounding matters";
+        problem.note_limit(nearness, *slot, description);
+    }
 }

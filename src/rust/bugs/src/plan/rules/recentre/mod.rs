@@ -10,10 +10,13 @@ mod prior;
 
 use crate::algebra::{Facts, Graph, Id, Scalar, Sum};
 use crate::batch::Program;
+use crate::law::limits::HIGHEST_SHARP_SHAPE;
 use crate::network::add_log_density;
+use crate::plan::limits::{note_ceiling, watched};
 use crate::plan::problem::{Inverses, Problem};
 use crate::plan::reparameterisation::{JointUpdate, Pilot, Reparameterisation};
-use crate::plan::tools::normal::Normal;
+use crate::plan::tools::normal::{Normal, Offset};
+use crate::plan::tools::sharp::add_sharp_density;
 use crate::plan::tools::survey::survey;
 use crate::plan::{Fate, Rule, steps};
 use prior::stand_in;
@@ -41,6 +44,8 @@ struct Level {
 struct Effect {
     slot: usize,
     prior: Normal,
+    /// Whether its density reads it only through its gap from that mean.
+    is_location: bool,
 }
 
 /// The levels, parents first.
@@ -58,26 +63,36 @@ impl Reparameterisation for Recentring {
 }
 
 pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
-    let mut pending = Vec::new();
-    for effects in levels(problem).into_values() {
+    let (mut pending, levels) = (Vec::new(), levels(problem));
+    // The priors must be in the log density's present variables, to cancel their part of it.
+    let priors: Vec<Sum> = (levels.values().map(|effects| log_prior(problem, effects))).collect();
+    for (effects, mut prior) in levels.into_values().zip(priors) {
         let first_stand_in = problem.layout.tuned().end;
-        let (mut prior, mut values, mut inverses) = (Sum::default(), Vec::new(), Vec::new());
+        let (mut values, mut inverses) = (Vec::new(), Vec::new());
+        let watched: Vec<usize> = watched(&effects).map(|effect| effect.slot).collect();
         for effect in effects {
             let (slot, graph) = (effect.slot, &mut *problem.graph);
-            add_log_density(graph, &mut prior, problem.network.statement_of(slot));
-            prior.append(&problem.jacobians.remove(&slot).unwrap_or_default());
-            let (old, normal) = (
+            let (old, first_slot) = (
                 problem.unknowns[slot].node,
-                conditional(graph, effect.prior, problem.layout.reserve(&UNFITTED).start),
+                problem.layout.reserve(&UNFITTED).start,
             );
-
-            let new = normal.standardise(graph, slot, old);
+            let offset = Offset::new(graph, old, effect.prior.mean);
+            let (normal, information) = conditional(graph, effect.prior, first_slot);
+            let new = normal.standardise(graph, slot, offset.gap);
+            let value = offset.effect(graph, new.value);
             inverses.push((slot, new.inverse));
-            values.push((slot, new.value));
+            values.push((slot, value));
             for sum in [&mut prior, &mut problem.log_density] {
                 sum.add_log(graph, -0.5, normal.precision);
             }
-            problem.change(old.into(), new.value);
+            problem.change(offset.gap, new.value);
+            problem.change(old.into(), value);
+            if effect.is_location {
+                problem.uncentred.insert(slot);
+            }
+            if problem.sharpened.contains(&slot) && watched.contains(&slot) {
+                note_ceiling(problem, slot, information, HIGHEST_SHARP_SHAPE);
+            }
             (problem.unknowns[slot].node, problem.unknowns[slot].fate) =
                 (new.node, Fate::Recentred);
         }
@@ -106,22 +121,34 @@ pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
     )))
 }
 
-/// The prior times the stand-in for the likelihood that starts at this slot.
-fn conditional(graph: &mut Graph, prior: Normal, first_slot: usize) -> Normal {
+fn log_prior(problem: &mut Problem, effects: &[Effect]) -> Sum {
+    let mut prior = Sum::default();
+    for &Effect { slot, .. } in effects {
+        let statement = problem.network.statement_of(slot);
+        if problem.sharpened.contains(&slot) {
+            add_sharp_density(problem.graph, &mut prior, statement);
+        } else {
+            add_log_density(problem.graph, &mut prior, statement);
+        }
+        prior.append(&problem.jacobians.remove(&slot).unwrap_or_default());
+    }
+    problem.changes.apply_to_sum(problem.graph, &mut prior);
+    prior
+}
+
+/// The law of an effect's gap from its prior mean, under the stand-in for the likelihood that starts
+/// at this slot, and that stand-in's precision.
+fn conditional(graph: &mut Graph, prior: Normal, first_slot: usize) -> (Normal, Scalar) {
     let positive = Facts::real(0.0, f64::INFINITY);
     let [weight, own_precision, slope]: [Scalar; 3] =
         [(0, positive), (1, positive), (2, Facts::REAL)]
             .map(|(offset, facts)| graph.variable(first_slot + offset, facts).into());
     let weighted = graph.multiply(weight, prior.precision);
-    let (precision, pull) = (
-        graph.plus(weighted, own_precision),
-        graph.multiply(weighted, prior.mean),
-    );
-    let pull = graph.plus(pull, slope);
-    Normal {
-        mean: graph.divide(pull, precision),
-        precision,
-    }
+    let precision = graph.plus(weighted, own_precision);
+    let fall = graph.multiply(own_precision, prior.mean);
+    let pull = graph.minus(slope, fall);
+    let mean = graph.divide(pull, precision);
+    (Normal { mean, precision }, own_precision)
 }
 
 fn likelihood(problem: &mut Problem, slots: &[usize], prior: &Sum) -> Program {
@@ -138,9 +165,13 @@ fn levels(problem: &mut Problem) -> BTreeMap<u32, Vec<Effect>> {
     let mut effects = Vec::new();
     for slot in problem.free_slots(false) {
         if problem.unknowns[slot].fate == Fate::Undecided
-            && let Some(prior) = stand_in(problem, slot)
+            && let Some((prior, is_location)) = stand_in(problem, slot)
         {
-            effects.push(Effect { slot, prior });
+            effects.push(Effect {
+                slot,
+                prior,
+                is_location,
+            });
         }
     }
     if effects.is_empty() {

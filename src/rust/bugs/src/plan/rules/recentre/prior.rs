@@ -4,9 +4,11 @@ use crate::algebra::{Graph, Scalar, Sum, Unary};
 use crate::law::NormalForm;
 use crate::plan::problem::Problem;
 use crate::plan::tools::normal::Normal;
+use crate::plan::tools::sharp::sharp_parameters;
 
-/// `None` unless the prior has a spread to learn, and the effect's bounds are fixed.
-pub fn stand_in(problem: &mut Problem, slot: usize) -> Option<Normal> {
+/// `None` unless the prior has a spread to learn, and the effect's bounds are fixed. Also tells
+/// whether the mean is the law's own location.
+pub fn stand_in(problem: &mut Problem, slot: usize) -> Option<(Normal, bool)> {
     let (latent, unknown) = (problem.network.latents[slot], problem.unknowns[slot]);
     let (statement, graph) = (problem.network.statement_of(slot), &mut *problem.graph);
     let (law, p) = (statement.law, statement.parameters);
@@ -17,15 +19,18 @@ pub fn stand_in(problem: &mut Problem, slot: usize) -> Option<Normal> {
         return None;
     }
     let bounds = (unknown.lower, unknown.upper);
-    let p = law.parameters_for(graph, latent.node.into(), p);
+    let p = if problem.sharpened.contains(&slot) {
+        sharp_parameters(graph, statement).into()
+    } else {
+        law.parameters_for(graph, latent.node.into(), p)
+    };
     if law.hints.normal == Some(NormalForm::Log) && bounds == (0.0, f64::INFINITY) {
-        return Some(Normal {
-            mean: p[0],
-            precision: p[1],
-        });
+        let (mean, precision) = (p[0], p[1]);
+        return Some((Normal { mean, precision }, true));
     }
     let (mean, precision) = (approximation.moments)(graph, &p);
-    Some(unconstrained(graph, Normal { mean, precision }, bounds))
+    let normal = unconstrained(graph, Normal { mean, precision }, bounds);
+    Some((normal, normal.mean == p[0]))
 }
 
 /// The mode and curvature of a bounded normal on the log or logit scale; exact for one bound.

@@ -1,13 +1,15 @@
 //! The normal law of each effect, given those eliminated after it, under its prior and a stand-in.
 
 use super::expansion::Expander;
-use crate::algebra::{Graph, Id, Scalar, Sum, Unary};
+use super::offsets::Offsets;
+use crate::algebra::{Evaluator, Graph, Id, Scalar, Substitution, Sum, Unary};
 use crate::plan::problem::Problem;
 use crate::plan::tools::degree::Degrees;
-use crate::plan::tools::factor::{Pivot, factorise};
-use crate::plan::tools::normal::Normal;
+use crate::plan::tools::factor::{Factors, Pivot, Purpose, factorise};
+use crate::plan::tools::normal::{Normal, Offset};
 use crate::plan::tools::order::Order;
 use crate::plan::tools::quadratic::Collector;
+use crate::plan::tools::squares::{Record, System};
 
 /// The operations for each effect that a rough factorisation may take, where the priors are
 /// independent. Nested effects come within it, and crossed ones are fitted each alone.
@@ -24,13 +26,25 @@ pub struct Fitter {
     pub expander: Expander,
     pub degrees: Degrees,
     pub slots: Vec<usize>,
+    pub offsets: Offsets,
     pub may_use_discrete: bool,
 }
 
 pub struct Conditionals {
     pub slots: Vec<usize>,
-    variables: Vec<Id>,
-    pivots: Vec<Pivot>,
+    pub variables: Vec<Id>,
+    /// The laws are those of the gaps.
+    pub offsets: Vec<Offset>,
+    pub factors: Factors,
+    pub accurate: Option<Accurate>,
+}
+
+/// The square-root form, for effects that stay centred.
+pub struct Accurate {
+    pub system: System,
+    /// Marks the terms that it covers, and has their part of degree zero.
+    pub spent: Vec<bool>,
+    pub rest: Sum,
 }
 
 impl Fitter {
@@ -48,8 +62,16 @@ impl Fitter {
         let graph = &mut *problem.graph;
         let expansion = self.expander.expand(graph, state)?;
         let mut collector = Collector::new(graph, degrees, &variables, &origin, false);
+        for (offset, number) in self.offsets.each.iter().zip(0..) {
+            if let Some(gap) = offset.gap.node().filter(|_| offset.mean != Scalar::ZERO) {
+                collector.measure_from(number, offset.mean, gap);
+            }
+        }
+        collector.record =
+            (self.offsets.has_centred && effort == Effort::Full).then(Record::default);
+        let is_quadratic = |id: Id| matches!(degrees.of(id.into()), 1 | 2);
         for &(id, by) in &problem.log_density.terms {
-            if matches!(degrees.of(id.into()), 1 | 2) {
+            if is_quadratic(id) {
                 collector.add_term(by, id)?;
             }
         }
@@ -57,6 +79,7 @@ impl Fitter {
         if effort == Effort::Rough && collector.is_diagonal() {
             budget = budget.min(ROUGH_BUDGET * count as f64);
         }
+        let mut first_stand_in = collector.record.as_ref().map(|own| own.products.len());
         expansion.add_to(&mut collector)?;
         let mut quadratic = collector.finish();
         let uses_discrete = |entry: &(u32, u32, Scalar)| graph.facts(entry.2).has_discrete;
@@ -66,41 +89,76 @@ impl Fitter {
         let mut order = Order::new(&quadratic, count, budget);
         if !order.kept.is_empty() {
             // Scaling each effect alone still removes the funnel.
-            let values: Vec<f64> = self.slots.iter().map(|&slot| state[slot]).collect();
+            let gaps: Vec<Scalar> = self.offsets.each.iter().map(|own| own.gap).collect();
+            let values = Evaluator::default().values(graph, state, &gaps);
             quadratic.untie(graph, &values);
+            first_stand_in = None;
             order = Order::new(&quadratic, count, f64::INFINITY);
         }
-        let pivots = factorise(graph, &quadratic, &order, false).pivots;
+        let factors = factorise(graph, &quadratic, &order, Purpose::Map);
+        let accurate = first_stand_in.and_then(|first| {
+            let system = System::new(graph, quadratic.record, &order, &self.slots)?;
+            Some(Accurate {
+                system: system.with_stand_ins_from(first),
+                spent: problem.log_density.nodes().map(is_quadratic).collect(),
+                rest: quadratic.rest,
+            })
+        });
         let is_usable = |pivot: &Pivot| pivot.precision.value().is_none_or(f64::is_normal);
-        pivots.iter().all(is_usable).then(|| Conditionals {
+        factors.pivots.iter().all(is_usable).then(|| Conditionals {
             slots: self.slots.clone(),
             variables,
-            pivots,
+            offsets: self.offsets.each.clone(),
+            factors,
+            accurate,
         })
     }
 }
 
 impl Conditionals {
-    /// Each effect's slot and law, in the order of elimination.
+    /// Each gap's number and law, in the order of elimination.
     pub fn laws(&self, graph: &mut Graph) -> Vec<(usize, Normal)> {
-        let variables = self.variables.iter().map(|&id| id.into());
-        let values: Vec<Scalar> = variables.chain([Scalar::ONE]).collect();
+        let gaps = self.offsets.iter().map(|offset| offset.gap);
+        let values: Vec<Scalar> = gaps.chain([Scalar::ONE]).collect();
         let law = |pivot: &Pivot| {
             let (number, precision) = (pivot.variable as usize, pivot.precision);
             let mean = pivot.mean(graph, 0.0, &values);
-            (self.slots[number], Normal { mean, precision })
+            (number, Normal { mean, precision })
         };
-        self.pivots.iter().map(law).collect()
+        self.factors.pivots.iter().map(law).collect()
+    }
+
+    /// What replaces each gap and each effect, when the gaps are these.
+    pub fn changes(&self, graph: &mut Graph, gaps: &[Scalar]) -> Vec<(Id, Scalar)> {
+        let mut changes = Vec::new();
+        for ((offset, &effect), &gap) in self.offsets.iter().zip(&self.variables).zip(gaps) {
+            changes.extend(offset.gap.node().map(|id| (id, gap)));
+            changes.push((effect, offset.effect(graph, gap)));
+        }
+        changes
+    }
+
+    pub fn substitution(&self, graph: &mut Graph, gaps: &[Scalar]) -> Substitution {
+        let mut substitution = Substitution::default();
+        for (old, new) in self.changes(graph, gaps) {
+            substitution.set(old, new);
+        }
+        substitution
     }
 
     /// The log volume of the effects' joint law, and then its mode, in the order of the slots.
     pub fn volume_and_mode(&self, graph: &mut Graph) -> Vec<Scalar> {
         let (mut volume, mut mode) = (Sum::default(), vec![Scalar::ONE; self.slots.len() + 1]);
-        for pivot in self.pivots.iter().rev() {
+        for pivot in self.factors.pivots.iter().rev() {
             volume.add_log(graph, -0.5, pivot.precision);
             let mean = pivot.mean(graph, 0.0, &mode);
             mode[pivot.variable as usize] = graph.unary(Unary::Same, mean);
         }
-        [&[volume.finish(graph)], &mode[..self.slots.len()]].concat()
+        let (volume, mut at_mode) = (volume.finish(graph), self.substitution(graph, &mode));
+        let effects = self
+            .variables
+            .iter()
+            .map(|&id| at_mode.apply(graph, id.into()));
+        [volume].into_iter().chain(effects).collect()
     }
 }

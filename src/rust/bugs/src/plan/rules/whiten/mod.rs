@@ -7,18 +7,20 @@
 
 mod conditionals;
 mod expansion;
+mod offsets;
 mod selection;
 mod summit;
 
 pub use selection::{Array, random_effects};
 
-use crate::algebra::Substitution;
+use crate::algebra::{Scalar, Sum};
 use crate::plan::guess::invert;
 use crate::plan::problem::{Inverses, Problem, Unknown};
 use crate::plan::reparameterisation::{Guess, Reparameterisation};
 use crate::plan::tools::degree::Degrees;
+use crate::plan::tools::squares::Systems;
 use crate::plan::{Fate, Rule};
-use conditionals::{Conditionals, Effort, Fitter};
+use conditionals::{Accurate, Conditionals, Effort, Fitter};
 use distributions::draw::standard_normal;
 use expansion::Expander;
 use summit::Terrain;
@@ -81,12 +83,13 @@ pub fn standardise(
     );
     let fitter = Fitter {
         expander: Expander::new(problem.graph, likelihood),
+        offsets: offsets::find(problem, &degrees, &slots, may_use_discrete),
         degrees,
         slots,
         may_use_discrete,
     };
     let (conditionals, centre) = fit(problem, fitter, state)?;
-    Some(Box::new(adopt(problem, &conditionals, centre)))
+    Some(Box::new(adopt(problem, conditionals, centre)))
 }
 
 /// The effects' laws under a stand-in that is expanded near the posterior's centre, and that centre.
@@ -124,18 +127,65 @@ fn fit(
     }
 }
 
-fn adopt(problem: &mut Problem, conditionals: &Conditionals, mut centre: Vec<f64>) -> Whitening {
-    let (mut changes, mut inverses) = (Substitution::default(), Vec::new());
-    for (slot, normal) in conditionals.laws(problem.graph) {
-        let old = problem.unknowns[slot].node;
-        let new = normal.standardise(problem.graph, slot, old);
-        (problem.log_density).add_log(problem.graph, -0.5, normal.precision);
-        changes.set(old, new.value);
-        problem.change(old.into(), new.value);
+/// Passes the gaps and their prior through the square-root form, and gives the gaps that come out.
+fn make_accurate(
+    problem: &mut Problem,
+    (conditionals, accurate): (&Conditionals, Accurate),
+    (gaps, scores): (&[Scalar], &[Scalar]),
+    jacobian: &mut Sum,
+) -> Vec<Scalar> {
+    let graph = &mut *problem.graph;
+    let (mut prior, mut quickly) = (
+        std::mem::take(jacobian),
+        conditionals.substitution(graph, gaps),
+    );
+    let terms = problem.log_density.terms.iter().zip(&accurate.spent);
+    (prior.terms).extend(terms.filter(|term| *term.1).map(|term| term.0));
+    let rest = accurate.rest.finish(graph);
+    prior.add(graph, -1.0, rest);
+    quickly.apply_to_sum(graph, &mut prior);
+    let mut quick = vec![prior.finish_factored(graph)];
+    quick.extend(gaps.iter().map(|&gap| quickly.apply(graph, gap)));
+    let doubt = conditionals
+        .factors
+        .doubt(graph, gaps.len())
+        .finish_factored(graph);
+    let results = Systems::new(vec![accurate.system]).standardised(graph, 0, doubt, &quick, scores);
+    jacobian.add(graph, 1.0, rest);
+    jacobian.add(graph, 1.0, results[0]);
+    problem.replace_terms(&accurate.spent, &Sum::default());
+    results[1..].to_vec()
+}
+
+fn adopt(problem: &mut Problem, mut conditionals: Conditionals, mut centre: Vec<f64>) -> Whitening {
+    let (mut jacobian, mut inverses) = (Sum::default(), Vec::new());
+    let mut gaps = vec![Scalar::ZERO; conditionals.slots.len()];
+    let mut scores = gaps.clone();
+    for (number, normal) in conditionals.laws(problem.graph) {
+        let (slot, offset) = (conditionals.slots[number], conditionals.offsets[number]);
+        let new = normal.standardise(problem.graph, slot, offset.gap);
+        jacobian.add_log(problem.graph, -0.5, normal.precision);
+        (gaps[number], scores[number]) = (new.value, new.node.into());
         inverses.push((slot, new.inverse));
         let unknown = &mut problem.unknowns[slot];
         (unknown.node, unknown.fate, centre[slot]) = (new.node, Fate::Whitened, 0.0);
+        if offset.mean != Scalar::ZERO || conditionals.accurate.is_some() {
+            problem.uncentred.insert(slot);
+        }
     }
+    if let Some(accurate) = conditionals.accurate.take() {
+        gaps = make_accurate(
+            problem,
+            (&conditionals, accurate),
+            (&gaps, &scores),
+            &mut jacobian,
+        );
+    }
+    for (old, new) in conditionals.changes(problem.graph, &gaps) {
+        problem.change(old.into(), new);
+    }
+    problem.log_density.append(&jacobian);
+    let mut changes = conditionals.substitution(problem.graph, &gaps);
     changes.apply_to_sum(problem.graph, &mut problem.log_density);
     let place = |((slot, own), centre): ((usize, &Unknown), f64)| {
         (!own.is_discrete && centre.is_finite()).then_some((
