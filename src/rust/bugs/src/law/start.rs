@@ -11,6 +11,18 @@ pub struct Start<'a> {
     pub out: &'a mut [f64],
 }
 
+/// Above this shape a gamma or a beta is narrow, and ordinary values may be far in its tails.
+const NARROW_SHAPE: f64 = 25.0;
+
+/// Near the mean if the law is narrow, and otherwise near zero.
+pub fn near_narrow_mean(start: Start, shape: f64, mean: f64, sd: f64) {
+    if shape > NARROW_SHAPE && sd.is_normal() {
+        start.out[0] = within(mean, sd, start.bounds, (start.jitter)());
+    } else {
+        near_zero(start);
+    }
+}
+
 pub fn near_zero(start: Start) {
     (start.out).fill_with(|| within(0.0, 1.0, start.bounds, (start.jitter)()));
 }

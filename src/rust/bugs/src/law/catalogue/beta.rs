@@ -16,7 +16,11 @@ pub static LAW: Descriptor = Descriptor {
     density,
     is_proper: true,
     numerics: Numerics::Univariate(functions::<Beta>()),
-    start: start::near_zero,
+    start: |request| {
+        let (shape, total) = (request.p[0].min(request.p[1]), request.p[0] + request.p[1]);
+        let mean = request.p[0] / total;
+        start::near_narrow_mean(request, shape, mean, shape.sqrt() / total);
+    },
     hints: Hints {
         approximation: Some(Approximation {
             spreads: 0..2,

@@ -18,7 +18,10 @@ pub static LAW: Descriptor = Descriptor {
     density,
     is_proper: true,
     numerics: Numerics::Univariate(functions::<Gamma>()),
-    start: start::near_zero,
+    start: |request| {
+        let (shape, rate) = (request.p[0], request.p[1]);
+        start::near_narrow_mean(request, shape, shape / rate, shape.sqrt() / rate);
+    },
     hints: Hints {
         approximation: Some(Approximation {
             spreads: 0..1,

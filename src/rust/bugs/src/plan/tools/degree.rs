@@ -26,6 +26,14 @@ impl Degrees {
         }
     }
 
+    /// Takes in expressions that the log density has only in pieces. [`Self::choose`] must follow.
+    pub fn include(&mut self, graph: &Graph, roots: &[Scalar]) {
+        (self.nodes).extend(graph.under(roots.iter().filter_map(|root| root.node())));
+        self.nodes.sort();
+        self.nodes.dedup();
+        self.degrees.resize(graph.len(), 0);
+    }
+
     pub fn of(&self, scalar: Scalar) -> u8 {
         scalar
             .node()

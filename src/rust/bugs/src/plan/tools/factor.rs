@@ -28,13 +28,15 @@ pub struct Pivot {
     /// The diagonal entry before any elimination.
     pub diagonal: Scalar,
     /// The mean is minus the sum of these times their variables, the offset among them.
-    multipliers: Vec<(u32, Scalar)>,
+    pub multipliers: Vec<(u32, Scalar)>,
 }
 
 pub struct Factors {
     pub pivots: Vec<Pivot>,
     /// The entries among the kept variables and the offset, after the elimination.
     pub remainder: Vec<(u32, u32, Scalar)>,
+    /// The packed factors of the pivots that were eliminated as one matrix, and of the offset.
+    pub dense: Vec<Scalar>,
 }
 
 impl Pivot {
@@ -45,35 +47,6 @@ impl Pivot {
             mean.add_product(graph, -1.0, multiplier, deviations[other as usize]);
         }
         mean.finish(graph)
-    }
-}
-
-impl Factors {
-    /// The size of the numbers that cancel in the pivots of `size` variables, in units of log density.
-    pub fn doubt(&self, graph: &mut Graph, size: usize) -> Sum {
-        let (mut doubt, mut behind) = (Sum::default(), vec![0.0f64; size + 1]);
-        for pivot in &self.pivots {
-            let earlier = behind[pivot.variable as usize];
-            if let Some(&(next, _)) = pivot.multipliers.first() {
-                behind[next as usize] += earlier + 1.0;
-            }
-            if earlier == 0.0 {
-                continue;
-            }
-            let variance = graph.unary(Unary::Reciprocal, pivot.precision);
-            let mut moment = graph.unary(Unary::Abs, variance);
-            if let Some(&(_, mean)) = pivot
-                .multipliers
-                .last()
-                .filter(|own| own.0 as usize == size)
-            {
-                let square = graph.unary(Unary::Square, mean);
-                moment = graph.plus(moment, square);
-            }
-            // The errors of the pivots before it add up in this one.
-            doubt.add_product(graph, earlier.sqrt(), pivot.diagonal, moment);
-        }
-        doubt
     }
 }
 
@@ -169,6 +142,7 @@ pub fn factorise(
         return Factors {
             pivots,
             remainder: vec![(size as u32, size as u32, factors[packed.len() - 1])],
+            dense: factors,
         };
     }
     let mut remainder = Vec::new();
@@ -178,7 +152,11 @@ pub fn factorise(
                 .map(|(j, sum)| (sequence[i], sequence[j], sum.finish(graph))),
         );
     }
-    Factors { pivots, remainder }
+    Factors {
+        pivots,
+        remainder,
+        dense: Vec::new(),
+    }
 }
 
 /// Each variable less its centre, and then a one.

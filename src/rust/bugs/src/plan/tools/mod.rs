@@ -1,6 +1,7 @@
 //! Analyses and constructions that several rules use.
 
 pub mod degree;
+mod doubt;
 pub mod factor;
 pub mod groups;
 pub mod normal;

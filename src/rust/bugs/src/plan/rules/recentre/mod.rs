@@ -19,7 +19,7 @@ use crate::plan::tools::normal::{Normal, Offset};
 use crate::plan::tools::sharp::add_sharp_density;
 use crate::plan::tools::survey::survey;
 use crate::plan::{Fate, Rule, steps};
-use prior::stand_in;
+use prior::{Reading, stand_in};
 use std::collections::BTreeMap;
 
 /// Each level has a program of its own, so the deeper ones of a long hierarchy share the last.
@@ -44,8 +44,7 @@ struct Level {
 struct Effect {
     slot: usize,
     prior: Normal,
-    /// Whether its density reads it only through its gap from that mean.
-    is_location: bool,
+    reading: Reading,
 }
 
 /// The levels, parents first.
@@ -87,7 +86,11 @@ pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
             }
             problem.change(offset.gap, new.value);
             problem.change(old.into(), value);
-            if effect.is_location {
+            if let Reading::Residual(residual) = &effect.reading {
+                let exact = residual.exact(problem.graph, effect.prior.mean, new.value, value);
+                problem.change(residual.written, exact);
+            }
+            if !matches!(effect.reading, Reading::Otherwise) {
                 problem.uncentred.insert(slot);
             }
             if problem.sharpened.contains(&slot) && watched.contains(&slot) {
@@ -165,12 +168,12 @@ fn levels(problem: &mut Problem) -> BTreeMap<u32, Vec<Effect>> {
     let mut effects = Vec::new();
     for slot in problem.free_slots(false) {
         if problem.unknowns[slot].fate == Fate::Undecided
-            && let Some((prior, is_location)) = stand_in(problem, slot)
+            && let Some((prior, reading)) = stand_in(problem, slot)
         {
             effects.push(Effect {
                 slot,
                 prior,
-                is_location,
+                reading,
             });
         }
     }

@@ -83,7 +83,7 @@ pub fn standardise(
     );
     let fitter = Fitter {
         expander: Expander::new(problem.graph, likelihood),
-        offsets: offsets::find(problem, &degrees, &slots, may_use_discrete),
+        offsets: offsets::find(problem, &mut degrees, &slots, may_use_discrete),
         degrees,
         slots,
         may_use_discrete,

@@ -19,7 +19,7 @@ pub struct Offsets {
 /// `degrees` are those in the effects.
 pub fn find(
     problem: &mut Problem,
-    degrees: &Degrees,
+    degrees: &mut Degrees,
     slots: &[usize],
     may_use_discrete: bool,
 ) -> Offsets {
@@ -38,6 +38,8 @@ pub fn find(
         }
     };
     let means: Vec<Scalar> = slots.iter().map(&mut mean_of).collect();
+    degrees.include(problem.graph, &means);
+    degrees.choose(problem.graph, &problem.nodes(slots));
     let array = |slot: usize| network.factor_of(slot).variable;
     let (mut depths, mut series) = (FxHashMap::<Id, u32>::default(), FxHashSet::default());
     let mut parents_first: Vec<(usize, Scalar)> =

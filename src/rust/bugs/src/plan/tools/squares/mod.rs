@@ -8,6 +8,7 @@ mod condensed;
 mod record;
 mod system;
 mod tape;
+mod ties;
 mod triangle;
 
 pub use record::Record;

@@ -3,10 +3,10 @@
 use super::condensed::{Condensed, Weight};
 use super::record::{Entry, Record, UNIT};
 use super::tape::{Number, Tape};
-use super::triangle::{Line, Row, reduce, subtract};
+use super::ties;
+use super::triangle::{Line, Row, reduce};
 use crate::algebra::{Graph, Scalar};
 use crate::plan::tools::order::Order;
-use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 /// The most operations that one solution may take, beyond a few for each row, and that condensing may.
@@ -31,8 +31,10 @@ pub struct System {
 pub(super) struct Solution {
     /// The log of the integral, without its powers of two pi.
     pub log_integral: Number,
-    /// Each variable given those after it, by place.
+    /// Each variable given those after it, by turn.
     rows: Vec<Row>,
+    /// Each place's turn at these inputs.
+    turns: Vec<u32>,
 }
 
 impl System {
@@ -83,18 +85,32 @@ impl System {
 
     /// `None` unless the matrix is positive definite.
     pub(super) fn solve(&self, tape: &mut Tape, inputs: &[Number]) -> Option<Solution> {
+        if inputs.iter().any(|input| input.value.is_nan()) {
+            return None;
+        }
         let condensed = (self.condensed).get_or_init(|| Condensed::new(&self.record, &self.places));
-        let mut rows = untied(tape, inputs, condensed);
+        let mut rows = ties::as_squares(tape, inputs, condensed);
         rows.extend(condensed.squares.iter().map(|(weight, entries)| Row {
             weight: weigh(tape, inputs, *weight),
             line: line(tape, inputs, entries),
         }));
-        let size = self.streams.len();
+        let (size, turns) = (
+            self.streams.len(),
+            ties::turns(inputs, condensed, &self.places),
+        );
+        if !turns.is_sorted() {
+            for Row { line, .. } in &mut rows {
+                line.iter_mut()
+                    .for_each(|entry| entry.0 = turns[entry.0 as usize]);
+                line.sort_by_key(|entry| entry.0);
+            }
+        }
         let mut tilts = vec![Number::ZERO; size + 1];
         for (weight, entries) in &condensed.tilts {
             let weight = weigh(tape, inputs, *weight);
             for (place, by) in line(tape, inputs, entries) {
-                tilts[place as usize] = tape.add_product(tilts[place as usize], 0.5, weight, by);
+                let tilt = &mut tilts[turns[place as usize] as usize];
+                *tilt = tape.add_product(*tilt, 0.5, weight, by);
             }
         }
         let mut triangle = reduce(tape, rows, &|_| 0.0);
@@ -119,14 +135,18 @@ impl System {
         }
         let log_integral = tape.add(Number::ZERO, -0.5, deviance);
         let log_integral = tape.add(log_integral, -1.0, tilts[size]);
-        (log_integral.value.is_finite()).then_some(Solution { log_integral, rows })
+        (log_integral.value.is_finite()).then_some(Solution {
+            log_integral,
+            rows,
+            turns,
+        })
     }
 
     /// The variables that have these standard scores.
     pub(super) fn values(&self, tape: &mut Tape, of: &Solution, scores: &[Number]) -> Vec<Number> {
         let mut placed = vec![Number::ONE; scores.len() + 1];
         for (&place, &score) in self.places.iter().zip(scores) {
-            placed[place as usize] = score;
+            placed[of.turns[place as usize] as usize] = score;
         }
         for (place, row) in of.rows.iter().enumerate().rev() {
             let root = tape.root(row.weight);
@@ -137,7 +157,9 @@ impl System {
             placed[place] = value;
         }
         let places = self.places[..scores.len()].iter();
-        places.map(|&place| placed[place as usize]).collect()
+        places
+            .map(|&place| placed[of.turns[place as usize] as usize])
+            .collect()
     }
 
     /// The sum of the stand-ins, at these values of the variables.
@@ -161,14 +183,14 @@ impl System {
     }
 }
 
-fn weigh(tape: &mut Tape, inputs: &[Number], (input, by): Weight) -> Number {
+pub(super) fn weigh(tape: &mut Tape, inputs: &[Number], (input, by): Weight) -> Number {
     match input {
         UNIT => Number::constant(by),
         _ => tape.add(Number::ZERO, by, inputs[input as usize]),
     }
 }
 
-fn line(tape: &mut Tape, inputs: &[Number], entries: &[Entry]) -> Line {
+pub(super) fn line(tape: &mut Tape, inputs: &[Number], entries: &[Entry]) -> Line {
     let mut line = Line::with_capacity(entries.len());
     for entry in entries {
         let by = weigh(tape, inputs, (entry.input, entry.by));
@@ -178,48 +200,4 @@ fn line(tape: &mut Tape, inputs: &[Number], entries: &[Entry]) -> Line {
         }
     }
     line
-}
-
-/// The products of tied lines as squares, by factorising the matrix of their weights, heaviest first.
-fn untied(tape: &mut Tape, inputs: &[Number], condensed: &Condensed) -> Vec<Row> {
-    let count = condensed.tied.len();
-    let mut diagonal = vec![Number::ZERO; count];
-    let mut others = vec![BTreeMap::<usize, Number>::new(); count];
-    for &(weight, [a, b]) in &condensed.ties {
-        let weight = weigh(tape, inputs, weight);
-        if a == b {
-            diagonal[a] = tape.add(diagonal[a], 1.0, weight);
-            continue;
-        }
-        for (own, other) in [(a, b), (b, a)] {
-            let entry = others[own].entry(other).or_insert(Number::ZERO);
-            *entry = tape.add(*entry, 0.5, weight);
-        }
-    }
-    let lines: Vec<Line> = (condensed.tied.iter().map(|own| line(tape, inputs, own))).collect();
-    let mut order: Vec<usize> = (0..count).collect();
-    order.sort_by(|&a, &b| diagonal[b].value.total_cmp(&diagonal[a].value));
-    let row = |pivot: usize| {
-        let (weight, mut line) = (diagonal[pivot], lines[pivot].clone());
-        let mut ties = std::mem::take(&mut others[pivot]);
-        for other in ties.keys() {
-            others[*other].remove(&pivot);
-        }
-        ties.retain(|_, tie| tie.value != 0.0);
-        for (&other, &tie) in &ties {
-            let share = tape.over(tie, weight);
-            let negated = tape.add(Number::ZERO, -1.0, share);
-            line = subtract(tape, &line, negated, &lines[other]);
-            for (&third, &by) in &ties {
-                let entry = if third == other {
-                    &mut diagonal[other]
-                } else {
-                    others[other].entry(third).or_insert(Number::ZERO)
-                };
-                *entry = tape.add_product(*entry, -1.0, share, by);
-            }
-        }
-        Row { weight, line }
-    };
-    order.into_iter().map(row).collect()
 }
