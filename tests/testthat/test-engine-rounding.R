@@ -171,3 +171,37 @@ test_that("latent gammas and betas can be as tight as their data", {
     })
   }
 })
+
+test_that("no small noise is lost from effects that are measured once", {
+  grid <- expand.grid(m = seq(3, 7, by = 0.02), e = seq(-6, 6, by = 0.1))
+  l <- seq(-140, 3, by = 0.25)
+  evidence <- function(l) {
+    each <- lapply(y, function(y) dt(y + exp(l) * grid$e - grid$m, 4) * dnorm(grid$e))
+    sum(Reduce(`*`, lapply(each, function(cells) rowSums(matrix(cells, 201)))))
+  }
+  weights <- vapply(-32:12 / 4, evidence, 0)[pmax(4 * l + 33, 1)] * dnorm(l, 0, sqrt(1000))
+  cdf <- cumsum(proportions(weights))
+  places <- findInterval(c(0.05, 0.5, 0.95), cdf)
+  model <- with_data(vague(
+    "for (i in 1:12) { y[i] ~ dnorm(u[i], w)   u[i] ~ dt(m, 1, 4) }   m ~ dunif(3, 7)"
+  ))
+  expect_no_difference(label = "noise", function(draws, seed) {
+    values <- engine_draws(model, "l", draws = draws, seed = seed)[, "l"]
+    departure(values, l[places] + 0.125, cdf[places])
+  })
+})
+
+test_that("holding effects as gaps changes nothing at ordinary spreads", {
+  effects <- c(
+    "y[i] ~ dpois(exp(u[i]))   u[i] ~ dt(m, 1 / s^2, 4) T(1, )",
+    "y[i] ~ dpois(exp(u[i]))   u[i] ~ dnorm(m, 1 / s^2) T(, 1.8)",
+    "y[i] ~ dpois(exp(u[i]))   u[i] ~ dnorm(m, 1 / s^2) T(0.5, 1.8)",
+    "y[i] ~ dnorm(u[i], 1 / m^2)   u[i] ~ dt(3 * m, 1 / s^2, 4)"
+  )
+  for (effect in effects) {
+    model <- list(data = list(y = counts), monitor = c("m", "s", "u[1]"), text = paste(
+      "model { for (i in 1:12) {", effect, "}   m ~ dunif(0.8, 2.2)   s ~ dunif(0.3, 1) }"
+    ))
+    expect_no_difference(without_rules(model, "all"), effect)
+  }
+})

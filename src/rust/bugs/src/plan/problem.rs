@@ -62,6 +62,8 @@ pub struct Problem<'a> {
     pub sharpened: FxHashSet<usize>,
     /// The slots whose distance from their prior mean is exact however small it is.
     pub uncentred: FxHashSet<usize>,
+    /// The same for the distance from their datum.
+    pub pinned: FxHashSet<usize>,
     disabled: &'a [Rule],
 }
 
@@ -105,6 +107,7 @@ impl<'a> Problem<'a> {
             limits: Vec::new(),
             sharpened: FxHashSet::default(),
             uncentred: FxHashSet::default(),
+            pinned: FxHashSet::default(),
             disabled,
         }
     }

@@ -28,7 +28,7 @@ impl Factors {
             let crowd = earlier.max(1.0).sqrt();
             let passed = std::mem::take(&mut reached[number]).finish(graph);
             let square = graph.unary(Unary::Square, passed);
-            let mass = graph.combine(0.0, &[(crowd, pivot.diagonal), (crowd.recip(), square)]);
+            let mass = graph.combine(0.0, &[(1.0, pivot.diagonal), (crowd.recip(), square)]);
             if turn >= sparse {
                 dense.push(mass);
                 continue;

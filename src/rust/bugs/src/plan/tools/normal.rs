@@ -17,13 +17,21 @@ pub struct Standardised {
 }
 
 impl Normal {
-    pub fn standardise(self, graph: &mut Graph, slot: usize, old: Scalar) -> Standardised {
-        let node = graph.variable(slot, Facts::REAL);
+    /// The value that has this standard score.
+    pub fn at(self, graph: &mut Graph, score: Id) -> Scalar {
         let root = graph.unary(Unary::Sqrt, self.precision);
-        let deviation = graph.divide(node.into(), root);
+        let deviation = graph.divide(score.into(), root);
         let value = graph.plus(self.mean, deviation);
         // Without the wrapper, every row would take in the sum's terms.
-        let value = graph.unary(Unary::Same, value);
+        graph.unary(Unary::Same, value)
+    }
+
+    pub fn standardise(self, graph: &mut Graph, slot: usize, old: Scalar) -> Standardised {
+        let node = graph.variable(slot, Facts::REAL);
+        let (value, root) = (
+            self.at(graph, node),
+            graph.unary(Unary::Sqrt, self.precision),
+        );
         let gap = graph.minus(old, self.mean);
         Standardised {
             node,

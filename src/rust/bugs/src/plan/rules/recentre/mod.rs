@@ -5,10 +5,12 @@
 //! unknowns. The likelihood's part is a pair of numbers in the state, which each chain fits in warm-up,
 //! so it suits any likelihood. This is only a change of variables, and starts as none at all.
 
+mod datum;
 mod fit;
+mod levels;
 mod prior;
 
-use crate::algebra::{Facts, Graph, Id, Scalar, Sum};
+use crate::algebra::{Facts, Graph, Scalar, Sum};
 use crate::batch::Program;
 use crate::law::limits::HIGHEST_SHARP_SHAPE;
 use crate::network::add_log_density;
@@ -17,13 +19,9 @@ use crate::plan::problem::{Inverses, Problem};
 use crate::plan::reparameterisation::{JointUpdate, Pilot, Reparameterisation};
 use crate::plan::tools::normal::{Normal, Offset};
 use crate::plan::tools::sharp::add_sharp_density;
-use crate::plan::tools::survey::survey;
-use crate::plan::{Fate, Rule, steps};
-use prior::{Reading, stand_in};
-use std::collections::BTreeMap;
-
-/// Each level has a program of its own, so the deeper ones of a long hierarchy share the last.
-const DEEPEST_LEVEL: u32 = 3;
+use crate::plan::{Fate, steps};
+use levels::{Effect, levels};
+use prior::Reading;
 
 /// The slots of the state that hold one effect's stand-in, in order, as they are before any fit:
 /// the weight of the prior, and the likelihood's precision and its slope at zero.
@@ -39,12 +37,6 @@ struct Level {
     /// Give the effects from the state, and the state from the effects.
     values: Inverses,
     inverses: Inverses,
-}
-
-struct Effect {
-    slot: usize,
-    prior: Normal,
-    reading: Reading,
 }
 
 /// The levels, parents first.
@@ -76,7 +68,12 @@ pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
                 problem.layout.reserve(&UNFITTED).start,
             );
             let offset = Offset::new(graph, old, effect.prior.mean);
-            let (normal, information) = conditional(graph, effect.prior, first_slot);
+            let (stand_in, noise) = (
+                StandIn::at(graph, first_slot),
+                effect.datum.map(|own| own.law),
+            );
+            let known: Vec<Normal> = [effect.prior].into_iter().chain(noise).collect();
+            let normal = stand_in.gap_from(graph, offset.mean, &known);
             let new = normal.standardise(graph, slot, offset.gap);
             let value = offset.effect(graph, new.value);
             inverses.push((slot, new.inverse));
@@ -86,6 +83,13 @@ pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
             }
             problem.change(offset.gap, new.value);
             problem.change(old.into(), value);
+            if let Some(Normal { mean: datum, .. }) = noise {
+                let graph = &mut *problem.graph;
+                let gap = stand_in.gap_from(graph, datum, &known).at(graph, new.node);
+                let (written, exact) = (graph.minus(datum, old.into()), graph.scale(-1.0, gap));
+                problem.change(written, exact);
+                problem.pinned.insert(slot);
+            }
             if let Reading::Residual(residual) = &effect.reading {
                 let exact = residual.exact(problem.graph, effect.prior.mean, new.value, value);
                 problem.change(residual.written, exact);
@@ -94,7 +98,7 @@ pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
                 problem.uncentred.insert(slot);
             }
             if problem.sharpened.contains(&slot) && watched.contains(&slot) {
-                note_ceiling(problem, slot, information, HIGHEST_SHARP_SHAPE);
+                note_ceiling(problem, slot, stand_in.precision, HIGHEST_SHARP_SHAPE);
             }
             (problem.unknowns[slot].node, problem.unknowns[slot].fate) =
                 (new.node, Fate::Recentred);
@@ -124,10 +128,17 @@ pub fn recentre(problem: &mut Problem) -> Option<Box<dyn Reparameterisation>> {
     )))
 }
 
+/// The terms that the change follows by formula.
 fn log_prior(problem: &mut Problem, effects: &[Effect]) -> Sum {
     let mut prior = Sum::default();
-    for &Effect { slot, .. } in effects {
-        let statement = problem.network.statement_of(slot);
+    for effect in effects {
+        let (slot, statement) = (effect.slot, problem.network.statement_of(effect.slot));
+        if let Some(datum) = effect.datum {
+            add_log_density(problem.graph, &mut prior, datum.statement);
+        }
+        if !effect.follows_prior() {
+            continue;
+        }
         if problem.sharpened.contains(&slot) {
             add_sharp_density(problem.graph, &mut prior, statement);
         } else {
@@ -139,19 +150,41 @@ fn log_prior(problem: &mut Problem, effects: &[Effect]) -> Sum {
     prior
 }
 
-/// The law of an effect's gap from its prior mean, under the stand-in for the likelihood that starts
-/// at this slot, and that stand-in's precision.
-fn conditional(graph: &mut Graph, prior: Normal, first_slot: usize) -> (Normal, Scalar) {
-    let positive = Facts::real(0.0, f64::INFINITY);
-    let [weight, own_precision, slope]: [Scalar; 3] =
-        [(0, positive), (1, positive), (2, Facts::REAL)]
+/// The variables that hold one effect's stand-in, in the order of [`UNFITTED`].
+struct StandIn {
+    weight: Scalar,
+    precision: Scalar,
+    slope: Scalar,
+}
+
+impl StandIn {
+    fn at(graph: &mut Graph, first_slot: usize) -> Self {
+        let positive = Facts::real(0.0, f64::INFINITY);
+        let [weight, precision, slope] = [(0, positive), (1, positive), (2, Facts::REAL)]
             .map(|(offset, facts)| graph.variable(first_slot + offset, facts).into());
-    let weighted = graph.multiply(weight, prior.precision);
-    let precision = graph.plus(weighted, own_precision);
-    let fall = graph.multiply(own_precision, prior.mean);
-    let pull = graph.minus(slope, fall);
-    let mean = graph.divide(pull, precision);
-    (Normal { mean, precision }, own_precision)
+        Self {
+            weight,
+            precision,
+            slope,
+        }
+    }
+
+    /// The law of an effect's gap from `origin`, under the stand-in times the `known` laws.
+    fn gap_from(&self, graph: &mut Graph, origin: Scalar, known: &[Normal]) -> Normal {
+        let (mut precision, mut pull) = (Sum::default(), Sum::default());
+        precision.add(graph, 1.0, self.precision);
+        pull.add(graph, 1.0, self.slope);
+        pull.add_product(graph, -1.0, self.precision, origin);
+        for law in known {
+            let weighted = graph.multiply(self.weight, law.precision);
+            let distance = graph.minus(law.mean, origin);
+            precision.add(graph, 1.0, weighted);
+            pull.add_product(graph, 1.0, weighted, distance);
+        }
+        let (precision, pull) = (precision.finish(graph), pull.finish(graph));
+        let mean = graph.divide(pull, precision);
+        Normal { mean, precision }
+    }
 }
 
 fn likelihood(problem: &mut Problem, slots: &[usize], prior: &Sum) -> Program {
@@ -161,93 +194,4 @@ fn likelihood(problem: &mut Problem, slots: &[usize], prior: &Sum) -> Program {
         .extend(prior.terms.iter().map(|&(id, by)| (id, -by)));
     terms.merge();
     steps::density_of(problem, slots, terms)
-}
-
-/// The effects that can be recentred, by their depth in the hierarchy of the model's arrays.
-fn levels(problem: &mut Problem) -> BTreeMap<u32, Vec<Effect>> {
-    let mut effects = Vec::new();
-    for slot in problem.free_slots(false) {
-        if problem.unknowns[slot].fate == Fate::Undecided
-            && let Some((prior, reading)) = stand_in(problem, slot)
-        {
-            effects.push(Effect {
-                slot,
-                prior,
-                reading,
-            });
-        }
-    }
-    if effects.is_empty() {
-        return BTreeMap::new();
-    }
-    for Effect { prior, .. } in &mut effects {
-        for part in [&mut prior.mean, &mut prior.precision] {
-            *part = problem.changes.apply(problem.graph, *part);
-        }
-    }
-    let (is_rough, _) = survey(problem, &problem.free_slots(false));
-    let rough = effects.extract_if(.., |effect| {
-        is_rough[problem.unknowns[effect.slot].node.index()]
-    });
-    let rough: Vec<usize> = rough.map(|effect| effect.slot).collect();
-    problem.decline(Rule::Recentre, rough, "the log density jumps as it moves");
-    let latest = latest_parents(problem, &effects);
-    let network = problem.network;
-    let array = |slot: usize| network.factor_of(slot).variable;
-    let (mut depths, mut levels) = (BTreeMap::new(), BTreeMap::<u32, Vec<Effect>>::new());
-    for effect in effects {
-        let parts = [effect.prior.mean, effect.prior.precision];
-        let parent = parts
-            .iter()
-            .filter_map(|part| latest[part.node()?.index()])
-            .max();
-        // The change must be triangular, for its Jacobian to be the product of the scales.
-        let depth = match parent {
-            Some(parent) if parent >= effect.slot => {
-                problem.decline(
-                    Rule::Recentre,
-                    [effect.slot],
-                    "its prior depends on a node that is discrete, integrated out or later",
-                );
-                continue;
-            }
-            Some(parent) => depths.get(&parent).map_or(0, |&depth: &u32| {
-                depth + u32::from(array(parent) != array(effect.slot))
-            }),
-            None => 0,
-        };
-        depths.insert(effect.slot, depth);
-        levels
-            .entry(depth.min(DEEPEST_LEVEL))
-            .or_default()
-            .push(effect);
-    }
-    levels
-}
-
-/// For each node, the last slot of the effects under it. Whatever is not free and continuous counts
-/// as later than all of them.
-fn latest_parents(problem: &Problem, effects: &[Effect]) -> Vec<Option<usize>> {
-    let (graph, mut latest) = (&*problem.graph, vec![None; problem.graph.len()]);
-    for effect in effects {
-        latest[problem.unknowns[effect.slot].node.index()] = Some(effect.slot);
-    }
-    let is_live = |id: Id, slot: usize| {
-        let own = problem.unknowns.get(slot);
-        own.is_some_and(|own| own.node == id && own.is_free() && !own.is_discrete)
-    };
-    let parts = effects
-        .iter()
-        .flat_map(|effect| [effect.prior.mean, effect.prior.precision]);
-    for id in graph.under(parts.filter_map(Scalar::node)) {
-        latest[id.index()] = match graph.slot(id) {
-            Some(slot) if is_live(id, slot) => continue,
-            Some(_) => Some(usize::MAX),
-            None => graph
-                .inputs(id)
-                .filter_map(|input| latest[input.index()])
-                .max(),
-        };
-    }
-    latest
 }

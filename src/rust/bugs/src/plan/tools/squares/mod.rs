@@ -19,8 +19,8 @@ use std::fmt::{self, Debug, Formatter};
 use std::sync::Arc;
 use tape::{Number, Tape};
 
-/// Below this doubt the quick form's log density is within about 1e-5.
-pub const TOLERATED_DOUBT: f64 = 1e11;
+/// Below this doubt the quick form's log density is within about 1e-4.
+pub const TOLERATED_DOUBT: f64 = 1e12;
 /// A call's arguments start with its system's number, the doubt, and the quick log density or the key.
 const LEADING: usize = 3;
 

@@ -1,7 +1,7 @@
 //! The limits of double precision that remain, each with a measure of how near a state is to it.
 
+use super::Standing;
 use super::problem::Problem;
-use super::{Fate, Standing};
 use crate::algebra::{Binary, Graph, Op, Scalar, Sum, Unary};
 use crate::law::{NormalForm, diagonal_margin, limits};
 use crate::network::Statement;
@@ -99,37 +99,55 @@ fn add_size(graph: &mut Graph, sum: &mut Sum, by: f64, x: Scalar) {
     sum.add(graph, by, size);
 }
 
-/// Effects that no rule holds as deviations cannot come closer to their means than rounding allows.
+/// The unknown that rounding keeps from coming as close as it might to its mean, or to its datum.
+fn rounded_unknown(problem: &Problem, statement: &Statement) -> Option<usize> {
+    let (hints, graph) = (&statement.law.hints, &*problem.graph);
+    let has_location = hints.normal.is_some()
+        || (hints.approximation.as_ref()).is_some_and(|own| own.spreads.start == 1);
+    let mut spreads = statement.parameters.iter().skip(statement.values.len());
+    if !has_location || !spreads.any(|&spread| graph.facts(spread).continuous) {
+        return None;
+    }
+    let is_sampled = |slot: usize| {
+        matches!(
+            problem.unknowns[slot].fate.standing(),
+            Standing::Free | Standing::Updated
+        )
+    };
+    if let Some(slot) = problem.slot(statement.values[0]) {
+        return (is_sampled(slot) && !problem.uncentred.contains(&slot)).then_some(slot);
+    }
+    let variables = graph.variables_under(statement.parameters[0].node());
+    let slots: Vec<usize> = variables
+        .into_iter()
+        .filter_map(|id| graph.slot(id))
+        .collect();
+    let is_rounded = |&slot: &usize| is_sampled(slot) && !problem.pinned.contains(&slot);
+    slots
+        .first()
+        .copied()
+        .filter(|_| slots.iter().all(is_rounded))
+}
+
 fn of_deviations(problem: &mut Problem, statements: &[Statement]) {
     let (mut sizes, mut gaps, mut named) = (Sum::default(), Sum::default(), None);
     for statement in statements {
-        let (hints, value) = (&statement.law.hints, statement.values[0]);
-        let Some(slot) = problem.slot(value) else {
+        let Some(slot) = rounded_unknown(problem, statement) else {
             continue;
         };
-        let has_location = hints.normal.is_some()
-            || (hints.approximation.as_ref()).is_some_and(|own| own.spreads.start == 1);
-        let fate = problem.unknowns[slot].fate;
-        if !has_location
-            || !problem.has_spread_to_learn(slot)
-            || problem.uncentred.contains(&slot)
-            || fate.standing() == Standing::Integrated
-            || fate == Fate::Forward
-        {
-            continue;
+        let (graph, mut value) = (&mut *problem.graph, statement.values[0]);
+        if statement.law.hints.normal == Some(NormalForm::Log) {
+            value = graph.log(value);
         }
-        let (graph, mean) = (&mut *problem.graph, statement.parameters[0]);
-        let is_log = hints.normal == Some(NormalForm::Log);
-        let value = if is_log { graph.log(value) } else { value };
-        let gap = graph.minus(value, mean);
-        add_size(graph, &mut sizes, CLOSEST, mean);
+        let gap = graph.minus(value, statement.parameters[0]);
+        add_size(graph, &mut sizes, CLOSEST, statement.parameters[0]);
         add_size(graph, &mut gaps, 1.0, gap);
         named.get_or_insert(slot);
     }
     if let Some(slot) = named {
         let (sizes, gaps) = (sizes.finish(problem.graph), gaps.finish(problem.graph));
         let nearness = problem.graph.divide(sizes, gaps);
-        let description = "its spread is so far below its mean that rounding cuts off smaller ones";
+        let description = "a spread is so far below its size that rounding cuts off smaller ones";
         problem.note_limit(nearness, slot, description);
     }
 }
@@ -208,70 +226,4 @@ pub fn note_ceiling(problem: &mut Problem, slot: usize, information: Scalar, cei
 }
 
 #[cfg(test)]
-mod tests {
-    use crate::algebra::Evaluator;
-    use crate::compile::{Compiled, compile};
-    use crate::plan::plan;
-    use crate::{syntax::parse, text::read_data};
-
-    /// The descriptions of the limits reached where `l` has this value, and every other slot a half.
-    fn reached(body: &str, l: f64) -> String {
-        let text = format!("model {{ {body}  l ~ dnorm(0, 0.001)  m ~ dlogis(1, 1) }}");
-        let data = read_data("list(y = c(3, 5, 2), big = c(3e8, 5e8, 2e8))").unwrap();
-        let Compiled {
-            mut graph, network, ..
-        } = compile(&parse(&text).unwrap(), &data, 1).unwrap();
-        let plan = plan(&mut graph, &network, &[]).unwrap();
-        let mut state = plan.layout.state_of(0.5);
-        let slot = (0..network.latents.len()).find(|&slot| network.latent_name(slot) == "l");
-        state[slot.unwrap()] = l;
-        let mut evaluator = Evaluator::default();
-        let limits = plan.limits.iter();
-        let near = limits.filter(|limit| evaluator.value(&graph, &state, limit.nearness) >= 1.0);
-        near.map(|limit| limit.description).collect()
-    }
-
-    #[test]
-    fn each_limit_speaks_only_where_it_distorts() {
-        let cases = [
-            (
-                "big[i] ~ dpois(u[i])  u[i] ~ dgamma(exp(l), exp(l - m))",
-                20.0,
-                "ceiling",
-            ),
-            ("y[i] ~ dgamma(exp(l), exp(l - m))", 30.0, "shape or count"),
-            ("y[i] ~ dt(m, exp(l), 4)", 680.0, "largest number"),
-            (
-                "y[i] ~ dt(u[i], 1, 4)  u[i] ~ dnorm(m + step(m - 1), exp(l))",
-                680.0,
-                "largest number",
-            ),
-        ];
-        for (row, far, words) in cases {
-            let body = format!("for (i in 1:3) {{ {row} }}");
-            assert_eq!(reached(&body, 1.0), "", "{row}");
-            assert!(reached(&body, far).contains(words), "{row}");
-        }
-        let body = "y ~ dmnorm(c(m, m, m), inverse(S))
-            for (i in 1:3) { for (j in 1:3) { S[i, j] <- 1 + equals(i, j) * exp(l) } }";
-        assert_eq!(reached(body, -10.0), "");
-        assert!(reached(body, -30.0).contains("singular"));
-    }
-
-    #[test]
-    fn what_stays_accurate_has_no_limit() {
-        let rows = [
-            "y[i] ~ dpois(u[i])  u[i] ~ dgamma(exp(l), exp(l - m))",
-            "y[i] ~ dnorm(u[i], 1)  u[i] ~ dnorm(m, exp(l))",
-            "y[i] ~ dpois(exp(u[i]))  u[i] ~ dnorm(m, exp(l))",
-            "y[i] ~ dpois(exp(u[i]))  u[i] ~ dt(m, exp(l), 4)",
-        ];
-        for row in rows {
-            assert_eq!(
-                reached(&format!("for (i in 1:3) {{ {row} }}"), 200.0),
-                "",
-                "{row}"
-            );
-        }
-    }
-}
+mod tests;
