@@ -86,6 +86,8 @@ impl Model {
         if temper == Temper::Always {
             warnings.extend(explain::untempered(&network, &plan));
         }
+        let nearness: Vec<_> = plan.limits.iter().map(|limit| limit.nearness).collect();
+        let limits = batch::Program::new(&graph, &[plan.key], &nearness);
         let recorder = batch::Program::new(&graph, &[plan.key], &values);
         Ok(Self {
             planned: Planned {
@@ -95,6 +97,7 @@ impl Model {
             },
             shared: Shared {
                 recorder,
+                limits,
                 width: names.len(),
                 temper,
                 atlas: Default::default(),

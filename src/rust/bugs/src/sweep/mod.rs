@@ -38,6 +38,8 @@ pub struct Shared {
     /// Computes the columns from the state, with its key as the moving input.
     pub recorder: Program,
     pub width: usize,
+    /// Computes the nearness of each of the plan's limits, likewise.
+    pub limits: Program,
     pub temper: Temper,
     pub atlas: Atlas,
 }
@@ -56,7 +58,7 @@ pub struct Sampler<'a> {
     /// The starting values that the user gave, by slot, until the first sweep.
     given: Vec<f64>,
     is_tuned: bool,
-    watch: Watch,
+    watch: Watch<'a>,
 }
 
 impl<'a> Sampler<'a> {
@@ -72,7 +74,7 @@ impl<'a> Sampler<'a> {
             mirrored: Vec::new(),
             given: Vec::new(),
             is_tuned: true,
-            watch: Watch::default(),
+            watch: Watch::new(model, &shared.limits),
         }
     }
 
@@ -82,7 +84,7 @@ impl<'a> Sampler<'a> {
         self.state[self.model.plan.layout.key()] = draw_key(rng);
         self.given = given;
         self.joint.clear();
-        self.watch = Watch::default();
+        self.watch = Watch::new(self.model, &self.shared.limits);
         self.forget_tuning();
         Ok(())
     }
@@ -175,7 +177,8 @@ impl<'a> Sampler<'a> {
         }
         let mirrored = snapshot.get("mirrored").unwrap_or_default();
         self.mirrored = mirrored.iter().map(|&variable| variable as usize).collect();
-        self.watch = Watch::restored(snapshot, &self.state[self.model.plan.layout.unknowns()]);
+        self.watch
+            .restore(snapshot, &self.state[self.model.plan.layout.unknowns()])?;
         let agree = |(a, b): (&f64, &f64)| {
             a == b || (a - b).abs() <= 1e-9 * a.abs() || (a.is_nan() && b.is_nan())
         };

@@ -10,6 +10,7 @@ pub mod gaussian;
 pub mod inclusion;
 pub mod recentre;
 pub mod relax;
+pub mod sharpen;
 pub mod singles;
 pub mod sum_out;
 pub mod unconstrain;

@@ -8,8 +8,18 @@ use std::collections::BTreeMap;
 
 /// The diagonal grows by these shares, which exceed the rounding error of the factorisation. Where
 /// precisions differ by more than doubles can hold, the density then errs low, never in a spike.
+pub const CORNER_MARGIN: f64 = 1e-13;
 const PIVOT_MARGIN: f64 = 1e-14;
-const CORNER_MARGIN: f64 = 1e-13;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// A density that gives way to a more accurate form when in doubt.
+    Exact,
+    /// A density that has none, and so gets margins.
+    ErringLow,
+    /// A change of variables: the corner is skipped, and pivots are kept positive.
+    Map,
+}
 
 /// One variable given those eliminated after it: normal, with this precision.
 pub struct Pivot {
@@ -18,13 +28,15 @@ pub struct Pivot {
     /// The diagonal entry before any elimination.
     pub diagonal: Scalar,
     /// The mean is minus the sum of these times their variables, the offset among them.
-    multipliers: Vec<(u32, Scalar)>,
+    pub multipliers: Vec<(u32, Scalar)>,
 }
 
 pub struct Factors {
     pub pivots: Vec<Pivot>,
     /// The entries among the kept variables and the offset, after the elimination.
     pub remainder: Vec<(u32, u32, Scalar)>,
+    /// The packed factors of the pivots that were eliminated as one matrix, and of the offset.
+    pub dense: Vec<Scalar>,
 }
 
 impl Pivot {
@@ -38,13 +50,13 @@ impl Pivot {
     }
 }
 
-/// Without `is_exact`, the corner is skipped and a negative pivot is made positive.
 pub fn factorise(
     graph: &mut Graph,
     quadratic: &Quadratic,
     order: &Order,
-    is_exact: bool,
+    purpose: Purpose,
 ) -> Factors {
+    let is_exact = purpose != Purpose::Map;
     let mut sequence = [&order.sparse[..], &order.dense, &order.kept].concat();
     let size = sequence.len();
     sequence.push(size as u32);
@@ -58,22 +70,16 @@ pub fn factorise(
     let mut diagonals = vec![Scalar::ZERO; size + 1];
     for &(row, column, entry) in &quadratic.entries {
         let (i, j) = (places[row as usize], places[column as usize]);
-        let mut margin = 0.0;
         if i == j {
-            (diagonals[i], margin) = (
-                entry,
-                if i == size {
-                    CORNER_MARGIN
-                } else {
-                    PIVOT_MARGIN
-                },
-            );
+            diagonals[i] = entry;
         }
-        // A lone diagonal entry meets no cancellation.
-        let by = if size == 1 && i == 0 {
-            1.0
-        } else {
-            1.0 + margin
+        let by = match purpose {
+            _ if i != j => 1.0,
+            Purpose::Exact => 1.0,
+            _ if i == size => 1.0 + CORNER_MARGIN,
+            // A lone diagonal entry meets no cancellation.
+            _ if size == 1 => 1.0,
+            _ => 1.0 + PIVOT_MARGIN,
         };
         rows[i.min(j)]
             .entry(i.max(j))
@@ -136,6 +142,7 @@ pub fn factorise(
         return Factors {
             pivots,
             remainder: vec![(size as u32, size as u32, factors[packed.len() - 1])],
+            dense: factors,
         };
     }
     let mut remainder = Vec::new();
@@ -145,7 +152,11 @@ pub fn factorise(
                 .map(|(j, sum)| (sequence[i], sequence[j], sum.finish(graph))),
         );
     }
-    Factors { pivots, remainder }
+    Factors {
+        pivots,
+        remainder,
+        dense: Vec::new(),
+    }
 }
 
 /// Each variable less its centre, and then a one.
