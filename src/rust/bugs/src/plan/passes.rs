@@ -166,14 +166,20 @@ pub const PASSES: &[Pass] = &[
             let Some(Normals {
                 degrees,
                 exact,
+                effects,
                 reference,
-                ..
             }) = &mut it.normals
             else {
                 return;
             };
             if let Some(mut degrees) = degrees.take() {
-                gaussian::integrate_unbounded(&mut it.problem, &mut degrees, exact, reference);
+                gaussian::integrate_unbounded(
+                    &mut it.problem,
+                    &mut degrees,
+                    exact,
+                    reference,
+                    &effects.concat(),
+                );
             }
         },
     },

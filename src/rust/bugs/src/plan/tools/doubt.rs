@@ -34,19 +34,30 @@ impl Factors {
                 continue;
             }
             let variance = graph.unary(Unary::Reciprocal, pivot.precision);
-            let mut moment = graph.unary(Unary::Abs, variance);
+            let variance = graph.unary(Unary::Abs, variance);
+            doubt.add_product(graph, 1.0, mass, variance);
             for &(later, multiplier) in &pivot.multipliers {
+                // Only a last pivot's multiplier is its mean. The others' cancel one another.
+                let is_last = later as usize == size && pivot.multipliers.len() == 1;
                 if later as usize == size {
                     let square = graph.unary(Unary::Square, multiplier);
-                    moment = graph.plus(moment, square);
-                } else {
+                    doubt.add_product(
+                        graph,
+                        1.0,
+                        if is_last { mass } else { pivot.diagonal },
+                        square,
+                    );
+                }
+                if !is_last {
                     let root = graph.unary(Unary::Sqrt, pivot.diagonal);
                     let error = graph.plus(root, passed);
                     reached[later as usize].add_product(graph, -1.0, multiplier, error);
                 }
             }
-            doubt.add_product(graph, 1.0, mass, moment);
         }
+        let passed = std::mem::take(&mut reached[size]).finish(graph);
+        let square = graph.unary(Unary::Square, passed);
+        doubt.add(graph, (size as f64).sqrt().recip(), square);
         if !dense.is_empty() {
             let count = [Scalar::from(dense.len() as f64)];
             let own = graph.call(DenseDoubt, &[&count[..], &dense, &self.dense].concat())[0];

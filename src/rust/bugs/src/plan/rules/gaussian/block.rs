@@ -41,6 +41,8 @@ pub struct Block {
 pub struct Builder<'a> {
     pub degrees: &'a Degrees,
     pub fate: Fate,
+    /// Marks the nodes that a routine must not hide.
+    pub stays_open: Vec<bool>,
     /// The operations that each factorisation may take.
     pub budget: f64,
     /// A plausible state, used only to judge and to lessen rounding error.
@@ -58,13 +60,13 @@ impl Builder<'_> {
             problem.decline(Rule::Gaussian, slots.iter().copied(), reason);
             None
         };
+        let terms = problem.log_density.part(&part.positions);
+        let stays_open = terms.nodes().any(|id| self.stays_open[id.index()]);
         let (mut centres, mut is_centred) = (vec![0.0; size], false);
         loop {
             let mut collector =
                 Collector::new(problem.graph, self.degrees, variables, &centres, true);
-            let mut terms =
-                (part.positions.iter()).map(|&at| problem.log_density.terms[at as usize]);
-            if !terms.all(|(id, by)| collector.add_term(by, id).is_some()) {
+            if !(terms.terms.iter()).all(|&(id, by)| collector.add_term(by, id).is_some()) {
                 return decline(
                     problem,
                     "it runs through a recursion that is too long to write out",
@@ -89,6 +91,7 @@ impl Builder<'_> {
             }
             let graph = &mut *problem.graph;
             let system = System::new(graph, std::mem::take(&mut quadratic.record), &order, &slots);
+            let system = system.filter(|_| !stays_open);
             let purpose = if system.is_some() {
                 Purpose::Exact
             } else {

@@ -37,19 +37,27 @@ pub fn integrate_bounded(problem: &mut Problem) {
             &mut degrees,
             &variables,
             &reference,
-            Fate::TruncatedGaussian,
+            (Fate::TruncatedGaussian, &[]),
         );
     }
 }
 
-/// `reference` is a plausible state, used only to judge and to lessen rounding error.
+/// `reference` is a plausible state, used only to judge and to lessen rounding error. Terms that
+/// read the `awaited` slots stay open to later rules, so get no square-root form.
 pub fn integrate_unbounded(
     problem: &mut Problem,
     degrees: &mut Degrees,
     variables: &[Id],
     reference: &[f64],
+    awaited: &[usize],
 ) {
-    integrate(problem, degrees, variables, reference, Fate::Gaussian);
+    integrate(
+        problem,
+        degrees,
+        variables,
+        reference,
+        (Fate::Gaussian, awaited),
+    );
 }
 
 fn integrate(
@@ -57,7 +65,7 @@ fn integrate(
     degrees: &mut Degrees,
     variables: &[Id],
     reference: &[f64],
-    fate: Fate,
+    (fate, awaited): (Fate, &[usize]),
 ) {
     if variables.is_empty() {
         return;
@@ -66,6 +74,7 @@ fn integrate(
     let mut builder = Builder {
         degrees,
         fate,
+        stays_open: problem.graph.dependents(problem.nodes(awaited)),
         budget: 3e5 + 30.0 * problem.graph.size() as f64,
         reference: reference.to_vec(),
         at_reference: Evaluator::default(),

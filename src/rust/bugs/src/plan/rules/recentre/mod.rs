@@ -4,6 +4,7 @@
 //! units of their joint spread (Papaspiliopoulos and others 2007). The prior's part follows the other
 //! unknowns. The likelihood's part is a pair of numbers in the state, which each chain fits in warm-up,
 //! so it suits any likelihood. This is only a change of variables, and starts as none at all.
+//! An effect is held as its gap from its prior mean, so that no spread is too small for its prior to read.
 
 mod datum;
 mod fit;

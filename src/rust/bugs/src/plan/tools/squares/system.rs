@@ -14,7 +14,7 @@ const MOST_WORK: f64 = 2e6;
 const WORK_PER_ROW: f64 = 40.0;
 const MOST_CONDENSING: f64 = 1e9;
 /// Summing out a label copies every input for each of its values, where statistics would fold.
-const MOST_DISCRETE_INPUTS: usize = 64;
+const MOST_DISCRETE_INPUTS: usize = 32;
 
 pub struct System {
     record: Record,
