@@ -16,7 +16,7 @@ with_data <- function(text, data = list(y = y)) {
   list(text = text, data = c(data, known[is_used]))
 }
 
-# The covariance of `y` needs no inverse of a tiny variance, so it is accurate where precisions are not.
+# The covariance of `y` needs no inverse of a tiny variance, so it stays accurate.
 log_normal <- function(y, covariance) {
   root <- chol(covariance)
   -sum(log(diag(root))) + sum(dnorm(backsolve(root, y, transpose = TRUE), log = TRUE))
@@ -37,7 +37,8 @@ normal_cases <- list(
   ),
   "effects about a regression" = list(
     "for (i in 1:12) { mu[i] ~ dnorm(b[1] + b[2] * x[i], w) }
-     b ~ dmnorm(c(0, 0), P)   P[1, 1] <- 0.02   P[2, 2] <- 0.02   P[1, 2] <- 0.01   P[2, 1] <- 0.01",
+     b ~ dmnorm(c(0, 0), P)
+     P[1, 1] <- 0.02   P[2, 2] <- 0.02   P[1, 2] <- 0.01   P[2, 1] <- 0.01",
     function(v, u) cbind(1, x) %*% solve(0.01 + diag(0.01, 2), rbind(1, x)) + v * diag(12)
   ),
   "a second-order walk" = list(
@@ -56,7 +57,8 @@ normal_cases <- list(
   "correlated intercepts and slopes" = list(
     "for (i in 1:12) { mu[i] <- b[group[i], 1] + b[group[i], 2] * x[i] }
      for (j in 1:4) { b[j, 1:2] ~ dmnorm(m, inverse(S)) }   for (j in 1:2) { m[j] ~ dnorm(0, 0.01) }
-     S[1, 1] <- exp(2 * l)   S[2, 2] <- exp(2 * k)   S[1, 2] <- 0.5 * exp(l + k)   S[2, 1] <- S[1, 2]",
+     S[1, 1] <- exp(2 * l)   S[2, 2] <- exp(2 * k)
+     S[1, 2] <- 0.5 * exp(l + k)   S[2, 1] <- S[1, 2]",
     function(v, u) {
       own <- v + u * tcrossprod(x) + 0.5 * sqrt(v * u) * outer(x, x, `+`)
       100 * (1 + tcrossprod(x)) + same(group) * own
@@ -129,7 +131,8 @@ for (effect in effect_cases) {
     model <- with_data(data = list(y = counts), vague(paste(
       "for (i in 1:12) { y[i] ~ dpois(exp(u[i]))  ", effect, "}",
       "for (j in 1:4) { a[j] ~ dnorm(m, exp(-2 * k)) }   v[1] ~ dnorm(m, 1)",
-      "R[1, 1] <- 2   R[2, 2] <- 2   R[1, 2] <- 1   R[2, 1] <- 1   m ~ dnorm(0, 1)   b ~ dnorm(0, 1)"
+      "R[1, 1] <- 2   R[2, 2] <- 2   R[1, 2] <- 1   R[2, 1] <- 1",
+      "m ~ dnorm(0, 1)   b ~ dnorm(0, 1)"
     )))
     cdf <- c(0.02, 0.2, 0.6)
     expect_no_difference(label = effect, function(draws, seed) {

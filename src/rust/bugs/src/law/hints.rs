@@ -5,6 +5,7 @@ use crate::algebra::{Graph, Scalar};
 use std::ops::Range;
 
 type Formula<T> = fn(&mut Graph, p: &[Scalar]) -> T;
+type FormulaAt = fn(&mut Graph, x: Scalar, p: &[Scalar]) -> Scalar;
 
 pub struct Hints {
     /// It is normal in this sense. The means come first among the parameters.
@@ -18,7 +19,7 @@ pub struct Hints {
     /// A closed form of its tails, which runs in batches.
     pub tail: Option<ClosedTail>,
     /// The same for the language's `p` function.
-    pub cdf: Option<fn(&mut Graph, x: Scalar, p: &[Scalar]) -> Scalar>,
+    pub cdf: Option<FormulaAt>,
     /// A shape that narrows the law about its mean when all parameters grow in proportion.
     pub concentration: Option<Formula<Scalar>>,
     /// Whether draws may be absurd as starts: effects in the thousands, or precisions of 1e-300.
