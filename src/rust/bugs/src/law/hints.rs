@@ -5,7 +5,6 @@ use crate::algebra::{Graph, Scalar};
 use std::ops::Range;
 
 type Formula<T> = fn(&mut Graph, p: &[Scalar]) -> T;
-type FormulaAt = fn(&mut Graph, x: Scalar, p: &[Scalar]) -> Scalar;
 
 type FormulaAt = fn(&mut Graph, x: Scalar, p: &[Scalar]) -> Scalar;
 

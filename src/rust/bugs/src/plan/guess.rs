@@ -20,6 +20,13 @@ pub enum Style {
 
 /// A tame state on the problem's present scale, the same for every run.
 pub(super) fn reference(problem: &Problem) -> Vec<f64> {
+    let mut state = ordinary(problem);
+    invert(problem.graph, &problem.unconstraining, &mut state);
+    state
+}
+
+/// The same on the model's scale.
+pub(super) fn ordinary(problem: &Problem) -> Vec<f64> {
     let (mut state, rng) = (problem.layout.state_of(f64::NAN), &mut stream(0.0, 0.0));
     guess(
         problem.graph,
@@ -29,7 +36,6 @@ pub(super) fn reference(problem: &Problem) -> Vec<f64> {
         rng,
         &mut state,
     );
-    invert(problem.graph, &problem.unconstraining, &mut state);
     state
 }
 

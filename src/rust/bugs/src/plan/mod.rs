@@ -52,7 +52,6 @@ pub struct Plan {
     pub refusals: Vec<Refusal>,
     pub disabled: Vec<Rule>,
     /// Where rounding could still distort the density.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub limits: Vec<Limit>,
 }
 

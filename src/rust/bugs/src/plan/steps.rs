@@ -17,7 +17,12 @@ pub struct Step {
 
 pub enum Kind {
     /// The program gives the log density of the slots together.
-    Block { shape: Shape, terrain: Terrain },
+    Block {
+        shape: Shape,
+        terrain: Terrain,
+        /// The slots that set the spread of centred effects, in order: at first, and after the pilot.
+        spreads: [Vec<usize>; 2],
+    },
     /// It gives the log density of each slot, which are independent given the rest.
     Slice(Vec<Support>),
     /// It gives the slots' new values, from a key.
@@ -95,17 +100,15 @@ impl Step {
         }
     }
 
-    /// The shape of a block that may have several modes.
-    pub fn shape_to_search(&self) -> Option<Shape> {
-        self.shape().filter(|_| {
-            !matches!(
-                self.kind,
-                Kind::Block {
-                    terrain: Terrain::Concave,
-                    ..
-                }
-            )
-        })
+    pub fn may_have_modes(&self) -> bool {
+        matches!(self.kind, Kind::Block { terrain, .. } if terrain != Terrain::Concave)
+    }
+
+    pub fn spreads(&self, after_pilot: bool) -> &[usize] {
+        match &self.kind {
+            Kind::Block { spreads, .. } => &spreads[usize::from(after_pilot)],
+            Kind::Slice(_) | Kind::Draw => &[],
+        }
     }
 
     pub fn is_kinked(&self) -> bool {

@@ -1,5 +1,6 @@
 //! Finds a state of positive density, from any starting values that the user gave.
 
+pub mod atlas;
 mod candidate;
 mod diagnose;
 mod inits;

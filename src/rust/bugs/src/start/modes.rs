@@ -2,15 +2,13 @@
 
 use super::mirrors::{drop_images, exchanges};
 use super::scatter::Scatter;
-use crate::algebra::stream;
 use crate::batch::Machine;
+use crate::plan::Planned;
 use crate::plan::steps::Step;
-use crate::plan::{Fate, Planned};
 use mcmc::block::{Section, Shape};
 use mcmc::temper::{Found, Mode, Quest, search};
 use mcmc::{Failure, Generator, Target};
 use std::ops::RangeInclusive;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// How hard one round of the search looks.
 struct Effort {
@@ -37,12 +35,6 @@ const CLOSE_LOOK: Effort = Effort {
     evaluations: 3e5,
     operations: 1e9,
 };
-/// The same, among funnels.
-const BRIEF_LOOK: Effort = Effort {
-    candidates: 500,
-    evaluations: 2e4,
-    ..CLOSE_LOOK
-};
 /// In so few coordinates a target is rugged if it has many tops, or if Laplace's fit has a poor
 /// efficiency, as on a curved ridge. In more, many an ordinary posterior is like that.
 const BENT: RangeInclusive<usize> = 2..=4;
@@ -60,8 +52,11 @@ const MOST_COORDINATES: usize = 1 << 15;
 /// What a search has found of one block.
 #[derive(Clone, Default)]
 pub struct Landscape {
+    /// The places in the block that were searched, and where the rest were held.
+    pub places: Vec<usize>,
+    pub base: Vec<f64>,
     pub found: Found,
-    /// How far past a mode it is worth looking, in each coordinate.
+    /// How far past a mode it is worth looking, in each coordinate of the block.
     pub reach: Vec<f64>,
     /// The variables in which some modes are mirror images of those kept.
     pub mirrored: Vec<usize>,
@@ -76,6 +71,33 @@ impl Landscape {
             ..Self::default()
         }
     }
+
+    /// The modes that a chain can jump between: none, if some of the block was held.
+    pub fn modes(&self) -> &[Mode] {
+        if self.places.len() == self.base.len() {
+            &self.found.modes
+        } else {
+            &[]
+        }
+    }
+
+    /// The block's position, given the coordinates that were searched.
+    pub fn position(&self, x: &[f64]) -> Vec<f64> {
+        with(&self.base, &self.places, x)
+    }
+}
+
+fn with(base: &[f64], places: &[usize], values: &[f64]) -> Vec<f64> {
+    let mut all = base.to_vec();
+    places
+        .iter()
+        .zip(values)
+        .for_each(|(&at, &value)| all[at] = value);
+    all
+}
+
+fn part(places: &[usize], x: &[f64]) -> Vec<f64> {
+    places.iter().map(|&at| x[at]).collect()
 }
 
 /// Where a search sets out.
@@ -84,94 +106,36 @@ pub struct Site<'a> {
     pub state: &'a [f64],
     /// The user's starting values, by slot.
     pub given: &'a [f64],
-    /// Its effects are still centred, and each funnel has tops without end that will soon be gone.
-    pub is_provisional: bool,
+    /// Slots to leave as they are, in order.
+    pub held: &'a [usize],
 }
 
-pub fn is_recentred(model: &Planned, step: &Step) -> bool {
-    step.slots
-        .iter()
-        .any(|&slot| model.plan.unknowns[slot].fate == Fate::Recentred)
-}
-
-type Outcome = Result<Vec<Option<Landscape>>, Failure>;
-
-/// The landscapes of the blocks whose targets never change, for each set of starting values.
-/// Chains share them, which buys a closer look. They do not depend on the seed.
-#[derive(Default)]
-pub struct Atlas(Mutex<Vec<(Vec<u64>, Arc<OnceLock<Outcome>>)>>);
-
-impl Atlas {
-    /// One for each step that was searched. `given` has a value or NaN for each latent.
-    pub fn landscapes(&self, model: &Planned, given: &[f64]) -> Outcome {
-        let fixed_shape = |step: &Step| step.shape_to_search().filter(|shape| shape.fixed);
-        if !model
-            .plan
-            .steps
-            .iter()
-            .any(|step| fixed_shape(step).is_some())
-        {
-            return Ok(Vec::new());
-        }
-        let key: Vec<u64> = given.iter().map(|value| value.to_bits()).collect();
-        let entry = {
-            let mut entries = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-            let place = entries
-                .iter()
-                .position(|entry| entry.0 == key)
-                .unwrap_or(entries.len());
-            if place == entries.len() {
-                entries.push((key, Arc::default()));
-            }
-            entries[place].1.clone()
-        };
-        let survey = || {
-            let rng = &mut stream(0.0, 1.0);
-            // Where starts are scarce this generator may find none, and each chain then looks for itself.
-            let Ok(state) = super::find(model, given, rng) else {
-                return Ok(Vec::new());
-            };
-            let of_step = |step: &Step| {
-                let site = Site {
-                    state: &state,
-                    given,
-                    is_provisional: is_recentred(model, step),
-                };
-                fixed_shape(step)
-                    .map(|shape| explore(model, step, shape, site, &[], rng))
-                    .transpose()
-            };
-            model.plan.steps.iter().map(of_step).collect()
-        };
-        entry.get_or_init(survey).clone()
-    }
-}
-
-/// Searches from `state`, from the points `known` and from all around.
 pub fn explore(
     model: &Planned,
     step: &Step,
-    shape: Shape,
-    Site {
-        state,
-        given,
-        is_provisional,
-    }: Site,
-    known: &[Vec<f64>],
+    site: Site,
     rng: &mut Generator,
 ) -> Result<Landscape, Failure> {
-    let (scatter, machine) = (
-        Scatter::new(model, &step.slots, state),
-        &mut Machine::new(&step.program),
-    );
+    let (Site { state, given, held }, Some(whole)) = (site, step.shape()) else {
+        return Ok(Landscape::unexplored(step));
+    };
+    let is_searched = |&at: &usize| held.binary_search(&step.slots[at]).is_err();
+    let places: Vec<usize> = (0..step.slots.len()).filter(is_searched).collect();
+    if places.is_empty() {
+        return Ok(Landscape::unexplored(step));
+    }
+    let slots: Vec<usize> = places.iter().map(|&at| step.slots[at]).collect();
+    let (base, start) = (part(&step.slots, state), part(&slots, state));
+    let mut machine = Machine::new(&step.program);
     machine.load(state);
-    let (reach, start) = (
-        scatter.reach(),
-        step.slots
-            .iter()
-            .map(|&slot| state[slot])
-            .collect::<Vec<_>>(),
-    );
+    let target = &mut Section::new(&mut machine, places.clone(), base.clone());
+    let shape = Shape {
+        dimension: slots.len(),
+        standardised: whole.standardised.min(slots.len()),
+        ..whole
+    };
+    let scatter = Scatter::new(model, &slots, state);
+    let (reach, exchanges) = (scatter.reach(), exchanges(model, &slots));
     let scattered = |effort: &Effort, rng: &mut Generator| {
         scatter.points(
             effort.candidates.min(MOST_COORDINATES / shape.dimension),
@@ -179,48 +143,42 @@ pub fn explore(
         )
     };
     let candidates = scattered(&FIRST_LOOK, rng);
-    let is_open = |&at: &usize| given.get(step.slots[at]).is_none_or(|value| value.is_nan());
-    let open: Vec<usize> = (0..shape.dimension).filter(is_open).collect();
+
+    let is_open = |&at: &usize| given.get(slots[at]).is_none_or(|value| value.is_nan());
+    let open: Vec<usize> = (0..slots.len()).filter(is_open).collect();
     let mut starts = Vec::new();
-    if (1..shape.dimension).contains(&open.len()) {
+    if (1..slots.len()).contains(&open.len()) {
         // The given values are held while the rest are fitted around them, or they would be lost.
-        let part = |x: &Vec<f64>| -> Vec<f64> { open.iter().map(|&at| x[at]).collect() };
-        let section = &mut Section::new(machine, open.clone(), start.clone());
+        let rest = &mut Section::new(target, open.clone(), start.clone());
         let shape = Shape {
             dimension: open.len(),
             standardised: 0,
             ..shape
         };
-        let candidates: Vec<_> = candidates.iter().map(part).collect();
-        let quest = FIRST_LOOK.quest(shape, &[], &candidates, &[]);
+        let candidates: Vec<_> = candidates.iter().map(|x| part(&open, x)).collect();
+        let (start_of_rest, reach) = ([part(&open, &start)], part(&open, &reach));
         let found = search(
             rng,
-            section,
+            rest,
             shape,
-            &Quest {
-                starts: &[part(&start)],
-                reach: &part(&reach),
-                ..quest
-            },
+            &FIRST_LOOK.quest(shape, &start_of_rest, &candidates, &reach),
         )?;
-        starts.extend(found.modes.iter().map(|mode| {
-            let mut x = start.clone();
-            open.iter()
-                .zip(&mode.centre)
-                .for_each(|(&at, &value)| x[at] = value);
-            x
-        }));
+        starts.extend(
+            found
+                .modes
+                .iter()
+                .map(|mode| with(&start, &open, &mode.centre)),
+        );
     }
     starts.push(start);
-    starts.extend_from_slice(known);
-    let exchanges = exchanges(model, &step.slots);
+
     let mut look =
         |effort: &Effort, starts: &[Vec<f64>], candidates: &[Vec<f64>], rng: &mut Generator| {
             let quest = Quest {
                 exchanges: &exchanges,
                 ..effort.quest(shape, starts, candidates, &reach)
             };
-            search(rng, machine, shape, &quest)
+            search(rng, target, shape, &quest)
         };
     let mut found = look(&FIRST_LOOK, &starts, &candidates, rng)?;
     let is_large = shape.dimension > FEW_COORDINATES;
@@ -231,24 +189,21 @@ pub fn explore(
         found.tops
     };
     if tops != 1 || found.modes.iter().all(is_strange) || step.is_kinked() {
-        let effort = if is_provisional {
-            &BRIEF_LOOK
-        } else {
-            &CLOSE_LOOK
-        };
         starts.splice(..0, found.modes.iter().map(|mode| mode.centre.clone()));
-        found = look(effort, &starts, &scattered(effort, rng), rng)?;
+        found = look(&CLOSE_LOOK, &starts, &scattered(&CLOSE_LOOK, rng), rng)?;
     }
-    let mirrored = drop_images(model, &step.slots, state, machine, &mut found.modes);
+    let mirrored = drop_images(model, &slots, state, target, &mut found.modes);
     if is_large {
-        found.modes = beyond_valleys(found.modes, machine)?;
+        found.modes = beyond_valleys(found.modes, target)?;
     }
     if std::env::var("TRACE").is_ok() {
         eprintln!(
-            "d {} cost {} tops {} modes {:?} evals {} complete {} mirrored {:?}",
+            "d {}/{} cost {} tops {} evals {} modes {:?} mirrored {:?}",
             shape.dimension,
-            shape.cost,
+            whole.dimension,
+            shape.cost as u64,
             found.tops,
+            (found.spent / shape.cost) as u64,
             found
                 .modes
                 .iter()
@@ -262,25 +217,28 @@ pub fn explore(
                         .collect::<Vec<_>>()
                 ))
                 .collect::<Vec<_>>(),
-            found.spent / shape.cost,
-            found.is_complete,
             mirrored
         );
     }
-    let is_misfit = |mode: &Mode| mode.efficiency > 0.0 && mode.efficiency < POOR_FIT;
-    let is_bent = BENT.contains(&shape.dimension) && found.modes.first().is_some_and(is_misfit);
-    let has_many_tops = shape.dimension <= *BENT.end() && found.tops >= MANY_TOPS;
-    let is_rugged = found.is_crowded() || (!is_provisional && (is_bent || has_many_tops));
     Ok(Landscape {
+        is_rugged: held.is_empty() && is_rugged(&found, shape.dimension),
+        reach: with(&vec![f64::INFINITY; base.len()], &places, &reach),
+        places,
+        base,
         found,
-        reach,
         mirrored,
-        is_rugged,
     })
 }
 
+fn is_rugged(found: &Found, dimension: usize) -> bool {
+    let is_misfit = |mode: &Mode| mode.efficiency > 0.0 && mode.efficiency < POOR_FIT;
+    found.is_crowded()
+        || (BENT.contains(&dimension) && found.modes.first().is_some_and(is_misfit))
+        || (dimension <= *BENT.end() && found.tops >= MANY_TOPS)
+}
+
 /// Drops each mode from which the straight way to a heavier one has no valley.
-fn beyond_valleys(modes: Vec<Mode>, target: &mut Machine) -> Result<Vec<Mode>, Failure> {
+fn beyond_valleys(modes: Vec<Mode>, target: &mut impl Target) -> Result<Vec<Mode>, Failure> {
     const POINTS: u32 = 16;
     let mut kept: Vec<Mode> = Vec::new();
     'modes: for mode in modes {

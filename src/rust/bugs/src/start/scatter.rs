@@ -40,6 +40,8 @@ const BLENDS: [&[Source]; 5] = {
 pub struct Scatter<'a> {
     model: &'a Planned,
     slots: &'a [usize],
+    /// Recentred effects are no longer on their own scale.
+    is_tuned: bool,
     /// The factors of the slots, parents first.
     factors: Vec<usize>,
     /// For each slot, its coordinate in terms of the model's values.
@@ -87,7 +89,9 @@ impl<'a> Scatter<'a> {
             let value = evaluator.value_given(&model.graph, &plan.definitions, state, id.into());
             values[model.graph.slot(id).expect("a variable has a slot")] = value;
         }
+        let tuned = plan.layout.tuned();
         Self {
+            is_tuned: state[tuned.clone()] != values[tuned],
             model,
             slots,
             factors,
@@ -148,6 +152,7 @@ impl<'a> Scatter<'a> {
                 let x = evaluator.value(&self.model.graph, &values, self.coordinates[at]);
                 match self.model.plan.unknowns[self.slots[at]].fate {
                     Fate::Whitened => 0.0,
+                    Fate::Recentred if self.is_tuned => 0.0,
                     _ if x.is_nan() => standard_normal(rng),
                     _ if self.is_transformed(at) => x.clamp(-FURTHEST_LOG, FURTHEST_LOG),
                     _ => x,

@@ -23,7 +23,7 @@ impl Block {
 
     /// Starts afresh, with the means to cross this landscape if it calls for any.
     pub fn prepare(&mut self, landscape: &Landscape, temper: Temper) {
-        let (modes, is_cheap) = (&landscape.found.modes, Crossing::is_cheap(&self.shape));
+        let (modes, is_cheap) = (landscape.modes(), Crossing::is_cheap(&self.shape));
         let temper = match temper {
             // A ladder would cross between the images too.
             Temper::IfNeeded if !landscape.mirrored.is_empty() => Temper::Never,
@@ -41,12 +41,12 @@ impl Block {
                 self.shape,
                 temper,
                 landscape.reach.clone(),
-                modes.clone(),
+                modes.to_vec(),
             ));
         }
     }
 
-    fn cross_with(&mut self, crossing: Crossing) {
+    pub fn cross_with(&mut self, crossing: Crossing) {
         self.kernel = BlockKernel::new(crossing.local_shape());
         self.crossing = Some(crossing);
     }

@@ -21,11 +21,12 @@ use crate::network::Role;
 use crate::plan::Planned;
 use crate::plan::reparameterisation::{JointUpdate, Pilot};
 use crate::plan::steps::Work;
-use crate::start::{self, modes::Atlas};
+use crate::start::{self, atlas::Atlas};
 use mcmc::ErrorKind;
 use mcmc::temper::Temper;
 use mcmc::{Chain, Failure, Generator, Snapshot, Sweep};
 
+use search::Findings;
 use update::{Update, draw_key};
 use watch::Watch;
 
@@ -53,8 +54,7 @@ pub struct Sampler<'a> {
     /// These move first, while nothing is conditioned on the nodes that were integrated out.
     joint: Vec<Box<dyn JointUpdate + 'a>>,
     recorder: Machine<'a>,
-    /// The variables in which the search found modes to be mirror images.
-    mirrored: Vec<usize>,
+    findings: Findings,
     /// The starting values that the user gave, by slot, until the first sweep.
     given: Vec<f64>,
     is_tuned: bool,
@@ -71,7 +71,7 @@ impl<'a> Sampler<'a> {
             joint: Vec::new(),
             recorder: Machine::new(&shared.recorder),
             shared,
-            mirrored: Vec::new(),
+            findings: Findings::default(),
             given: Vec::new(),
             is_tuned: true,
             watch: Watch::new(model, &shared.limits),
@@ -95,7 +95,6 @@ impl<'a> Sampler<'a> {
 
     /// Fits what waited for the pilot. The kernels then start afresh.
     fn end_pilot(&mut self, rng: &mut Generator) -> Result<(), Failure> {
-        let state = self.state.clone();
         let mut room = vec![0.0; self.state.len()];
         for update in &mut self.updates {
             update.measure_room(&self.state, &mut room);
@@ -112,7 +111,7 @@ impl<'a> Sampler<'a> {
             .collect();
         let updates = std::mem::take(&mut self.updates);
         self.forget_tuning();
-        self.seek_modes_again((updates, state), rng)
+        self.seek_modes_again(updates, rng)
     }
 
     /// What each update has done since warm-up, in the order of a sweep.
@@ -175,8 +174,7 @@ impl<'a> Sampler<'a> {
         for change in &self.model.plan.reparameterisations {
             self.joint.extend(change.restore(snapshot)?);
         }
-        let mirrored = snapshot.get("mirrored").unwrap_or_default();
-        self.mirrored = mirrored.iter().map(|&variable| variable as usize).collect();
+        self.findings = Findings::restored(snapshot);
         self.watch
             .restore(snapshot, &self.state[self.model.plan.layout.unknowns()])?;
         let agree = |(a, b): (&f64, &f64)| {
@@ -194,7 +192,7 @@ impl Chain for Sampler<'_> {
     fn sweep(&mut self, rng: &mut Generator, sweep: Sweep) -> Result<(), Failure> {
         let pilot = pilot::length(&self.model.plan, sweep.warmup);
         if sweep.index == 0 && sweep.is_warmup() {
-            self.seek_modes(pilot > 0, rng)?;
+            self.seek_modes(rng)?;
         }
         self.given.clear();
         if pilot > 0 && sweep.index == pilot {
@@ -232,13 +230,7 @@ impl Chain for Sampler<'_> {
         snapshot.put("values", self.latents());
         snapshot.put("state", self.state.clone());
         self.watch.save(snapshot);
-        snapshot.put(
-            "mirrored",
-            self.mirrored
-                .iter()
-                .map(|&variable| variable as f64)
-                .collect::<Vec<_>>(),
-        );
+        self.findings.save(snapshot);
         if !self.given.is_empty() {
             snapshot.put("given", self.given.clone());
         }

@@ -5,7 +5,7 @@ use super::slice::Lockstep;
 use crate::batch::Machine;
 use crate::plan::steps::{Kind, Step, Work};
 use crate::start::modes::Landscape;
-use mcmc::block::Activity;
+use mcmc::block::{Activity, Section};
 use mcmc::temper::{Crossing, Temper};
 use mcmc::{Failure, Generator, Snapshot, Sweep, Target};
 use rand::RngExt;
@@ -98,24 +98,35 @@ impl<'a> Update<'a> {
         }
     }
 
-    /// Makes a block ready to cross a landscape.
-    pub fn prepare(&mut self, landscape: &Landscape, temper: Temper) {
-        if let Kernel::Block(block) = &mut self.kernel {
-            block.prepare(landscape, temper);
+    /// Takes over the modes that the same step had, with new tuning.
+    pub fn take_modes_of(&mut self, old: &Update) {
+        if let (Kernel::Block(block), Some(crossing)) = (&mut self.kernel, old.crossing()) {
+            block.cross_with(crossing.afresh());
         }
     }
 
-    /// Moves to one of a landscape's modes, if it has any.
+    /// Puts a block in one of a landscape's modes, if it has any, ready to cross to the others.
     pub fn enter(
         &mut self,
         landscape: &Landscape,
+        temper: Temper,
         state: &mut [f64],
         rng: &mut Generator,
     ) -> Result<(), Failure> {
+        let Kernel::Block(block) = &mut self.kernel else {
+            return Ok(());
+        };
+        block.prepare(landscape, temper);
         self.machine.load(state);
-        let start = landscape.found.start(rng, &mut self.machine)?;
-        for (&slot, x) in self.step.slots.iter().zip(start.unwrap_or_default()) {
-            state[slot] = x;
+        let section = &mut Section::new(
+            &mut self.machine,
+            landscape.places.clone(),
+            landscape.base.clone(),
+        );
+        if let Some(start) = landscape.found.start(rng, section)? {
+            for (&slot, x) in self.step.slots.iter().zip(landscape.position(&start)) {
+                state[slot] = x;
+            }
         }
         Ok(())
     }

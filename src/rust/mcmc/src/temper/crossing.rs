@@ -54,6 +54,16 @@ impl Crossing {
         self.tempering.is_none() && self.temper != Temper::Always && !self.jumps.has_several_modes()
     }
 
+    /// The same modes, with nothing tuned or counted.
+    pub fn afresh(&self) -> Self {
+        Self::new(
+            self.shape,
+            self.temper,
+            self.reach.clone(),
+            self.jumps.modes().to_vec(),
+        )
+    }
+
     /// What it was made with.
     pub fn settings(&self) -> (Temper, &[f64]) {
         (self.temper, &self.reach)

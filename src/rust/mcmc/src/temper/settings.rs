@@ -50,6 +50,12 @@ settings! {
         borrowed: usize = 48,
         /// A shelf has this much more mass, for each order of distance, than some nearer stretch.
         shelf_rise: f64 = 1.0,
+        /// A point is missed by a fit if the density is this much higher. Exponential tails stay below.
+        deficit: f64 = 2.5,
+        /// An arm this far below the top, in mass for each order of distance, has a few draws in a thousand.
+        lightest_arm: f64 = 4.5,
+        /// Arms are followed in at most so many coordinates, since each step of each is a climb.
+        most_for_arms: usize = 4,
         /// The most exchanges of two coordinates that are tried at a mode.
         most_exchanges: usize = 66,
         /// How many of those, and of its changes of sign, are climbed from.

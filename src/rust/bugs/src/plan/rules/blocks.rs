@@ -3,6 +3,7 @@
 use crate::plan::problem::Problem;
 use crate::plan::steps::{Kind, Step, block_density, order_block};
 use crate::plan::tools::curvature::terrain;
+use crate::plan::tools::funnel;
 use crate::plan::tools::survey::survey;
 use crate::plan::{Fate, Rule};
 use mcmc::block::Shape;
@@ -71,6 +72,8 @@ pub fn share(problem: &mut Problem) -> (Vec<Step>, Vec<usize>) {
         let standardised = order_block(problem, &mut slots);
         let program = block_density(problem, &slots);
         let terrain = terrain(problem.graph, &problem.log_density, &problem.nodes(&slots));
+        let spreads = [&[Fate::Whitened][..], &[Fate::Whitened, Fate::Recentred]]
+            .map(|uncentred| funnel::spreads(problem, &slots, uncentred));
         let tuned = problem.layout.tuned();
         let fixed = (program.held().iter()).all(|&slot| tuned.contains(&(slot as usize)));
         let (dimension, cost) = (slots.len(), program.cost());
@@ -93,7 +96,11 @@ pub fn share(problem: &mut Problem) -> (Vec<Step>, Vec<usize>) {
         steps.push(Step {
             slots,
             program,
-            kind: Kind::Block { shape, terrain },
+            kind: Kind::Block {
+                shape,
+                terrain,
+                spreads,
+            },
         });
     }
     (steps, singles)

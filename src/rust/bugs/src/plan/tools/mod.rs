@@ -4,6 +4,7 @@ pub mod curvature;
 pub mod degree;
 mod doubt;
 pub mod factor;
+pub mod funnel;
 pub mod groups;
 pub mod normal;
 pub mod order;

@@ -6,6 +6,7 @@
 mod ascent;
 mod ground;
 mod measure;
+mod shelves;
 mod starts;
 mod survey;
 mod weigh;

@@ -2,6 +2,7 @@
 
 use super::Quest;
 use super::ground::Ground;
+use super::shelves::{Shelf, shelf};
 use crate::temper::settings::SETTINGS;
 use crate::temper::{Mode, Point};
 use crate::{Failure, Generator, Target};
@@ -55,7 +56,7 @@ fn ranks(points: &[&Vec<f64>], size: usize) -> Vec<Vec<usize>> {
     ranks
 }
 
-fn furthest(reach: f64, spread: f64) -> f64 {
+pub fn furthest(reach: f64, spread: f64) -> f64 {
     (2.0 * reach / spread).clamp(1.0, SETTINGS.search.furthest)
 }
 
@@ -130,35 +131,6 @@ pub fn scan(
         }
     }
     Ok(())
-}
-
-/// A stretch that is low but so long that it may outweigh the top, as where the data cease to bear on
-/// a coordinate with a vague prior. It need have no top of its own.
-pub struct Shelf {
-    pub point: Point,
-    pub axis: usize,
-    /// It has no weight unless moving the other coordinates raises it to this.
-    pub least_height: f64,
-}
-
-/// Among offsets in widths and their heights, in order: where the mass for each order of distance,
-/// having fallen, has risen again the highest.
-fn shelf(line: &[(f64, f64)]) -> Option<(f64, f64)> {
-    let settings = &SETTINGS.search;
-    let mass = |&(offset, height): &(f64, f64)| height + offset.abs().ln();
-    let (below, above) = line.split_at(line.partition_point(|point| point.0 < 0.0));
-    let risen = |side: &mut dyn Iterator<Item = &(f64, f64)>| -> Vec<(f64, f64)> {
-        let mut lowest = f64::INFINITY;
-        let far = side.filter(|point| point.0.abs() > 1.0 && point.1.is_finite());
-        far.filter(|point| {
-            lowest = lowest.min(mass(point));
-            mass(point) > lowest + settings.shelf_rise
-        })
-        .copied()
-        .collect()
-    };
-    let all = [risen(&mut below.iter().rev()), risen(&mut above.iter())].concat();
-    all.into_iter().max_by(|a, b| mass(a).total_cmp(&mass(b)))
 }
 
 /// A mode's centre with coordinates exchanged or negated, near which a model that is almost

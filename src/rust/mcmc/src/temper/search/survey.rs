@@ -2,7 +2,7 @@
 
 use super::ascent::ascend;
 use super::ground::Ground;
-use super::starts::Shelf;
+use super::shelves::{Shelf, follow_arms, is_missed_by};
 use super::{Quest, measure, starts};
 use crate::temper::settings::SETTINGS;
 use crate::temper::{Mode, Point};
@@ -113,6 +113,11 @@ impl Survey {
                     .attempt(allowance, |g| starts::reflections(rng, g, quest, mode))?
                     .unwrap_or_default(),
             );
+            if (2..=SETTINGS.search.most_for_arms).contains(&mode.centre.len()) {
+                ground.attempt(allowance, |g| {
+                    follow_arms(g, (mode, top.height), quest.reach, shelves)
+                })?;
+            }
             bumps.sort_by(|a, b| a.log_target.total_cmp(&b.log_target));
             bumps.drain(..bumps.len().saturating_sub(SETTINGS.search.most_bumps));
         }
@@ -145,8 +150,11 @@ impl Survey {
                 units = measure::widths(ground, &top, &units)?;
             }
             ascend(ground, &mut top, &units)?;
-            let is_reached =
-                |old: &Top| old.mode.squared_distance(&top.x) < SETTINGS.search.arrival;
+            // A narrow top may stand on the very middle of a wide one.
+            let is_reached = |old: &Top| {
+                old.mode.squared_distance(&top.x) < SETTINGS.search.arrival
+                    && top.log_target < old.height + 1.0
+            };
             if self.tops.iter().any(is_reached) {
                 return Ok(News::Nothing);
             }
@@ -186,7 +194,8 @@ impl Survey {
             held[axis] = 0.0;
             ascend(ground, &mut point, &held)?;
         }
-        if point.log_target < least_height || self.tops.iter().any(|top| top.mode.covers(&point.x))
+        if point.log_target < least_height
+            || !self.tops.iter().all(|top| is_missed_by(&top.mode, &point))
         {
             return Ok(News::Nothing);
         }
