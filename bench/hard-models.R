@@ -5,7 +5,7 @@
 #   --no-jags    leaves JAGS out
 #   --no-gibbsr  leaves gibbsr out
 #   --verify     checks each truth against a second quadrature that shares no nodes with it
-#   --publish    puts the totals in docs/engine-benchmarks.md
+#   --publish    puts the totals in docs/reliability.md
 # Truths and JAGS's verdicts are kept, by each model's text and data, in the directory that
 # GIBBSR_HARD_CACHE names, or else in bench/cache/hard-models. Runs may share it, and a run that was
 # stopped loses nothing. Empty it after a change to the quadrature or the judge.
@@ -142,5 +142,5 @@ cat("\n")
 list_numbers("Not judged, for want of a certified truth", uncertified)
 if (verify) cat("The widest gap between two quadratures:", widest_gap, "\n")
 if ("--publish" %in% words) {
-  publish_table(totals, "hard-models", "rjags", "docs/engine-benchmarks.md")
+  publish_table(totals, "hard-models", "rjags", "docs/reliability.md")
 }

@@ -1,12 +1,15 @@
 # Compares the engine's draws with another run's, or with an exact answer.
 
-# A matrix of draws, one chain after another.
+# A matrix of draws, one chain after another. Plans with rules switched off are often slow, and the
+# comparisons here allow for that themselves, so no doubt is raised.
 engine_draws <- function(model, ..., draws = 1500, seed = 1, data = model$data) {
-  as.matrix(gibbs(
+  as.matrix(without_doubts(gibbs(
     model$text, data, ...,
     draws = draws, warmup = 400, chains = 2, seed = seed, progress = FALSE
-  ))
+  )))
 }
+
+without_doubts <- function(code) suppressWarnings(code, classes = "gibbsr_not_converged")
 
 switchable_rules <- names(which(planner_rules()))
 

@@ -38,7 +38,9 @@ values_for <- function(text, values) values[intersect(names(values), names_in(te
 gibbsr_draws <- function(text, values, monitor, draws = 1, warmup = 0, ...) {
   data <- values_for(text, values)
   model <- paste0("model {", text, "}")
-  fit <- gibbs(model, data, monitor, draws = draws, warmup = warmup, chains = 1, seed = 1, ...)
+  fit <- without_doubts(
+    gibbs(model, data, monitor, draws = draws, warmup = warmup, chains = 1, seed = 1, ...)
+  )
   plain_draws(fit[[1]])
 }
 

@@ -22,6 +22,14 @@ test_that("an unknown that never moves is warned of, even if it is not monitored
   expect_match(printed(fit), "never moved")
 })
 
+test_that("draws at a limit of precision are warned of, and ordinary counts are not", {
+  text <- "y ~ dmnorm(c(0, 0), inverse(S))   gap ~ dunif(2, 50)
+    S[1, 1] <- 9   S[2, 2] <- 49   S[1, 2] <- 21 * (1 - gap * 1e-15)   S[2, 1] <- S[1, 2]"
+  expect_doubt(run_text(text, list(y = c(9, 21))), "limit of precision for `gap`")
+  text <- "n ~ dpois(40)   s ~ dunif(1, 3)   for (i in 1:2) { y[i] ~ dnorm(n, 1 / s^2) }"
+  expect_no_warning(run_text(text, list(y = c(38, 41)), disable = "sum_out"))
+})
+
 test_that("a count that is all but certain is not taken for a frozen one", {
   expect_no_warning(run_text("n ~ dpois(100)   y ~ dnorm(n, 1e4)", list(y = 93)))
 })

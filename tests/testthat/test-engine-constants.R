@@ -1,8 +1,8 @@
 # The log prior, the log likelihood and the planned log density keep all their constants.
 
-recorded <- function(text, data, monitor) {
+recorded <- function(text, data, monitor, ...) {
   text <- paste("model {", text, "}")
-  fit <- gibbs(text, data, monitor, draws = 3, warmup = 0, chains = 1, seed = 1)
+  fit <- gibbs(text, data, monitor, draws = 3, warmup = 0, chains = 1, seed = 1, ...)
   as.data.frame(as.matrix(fit))
 }
 
@@ -50,4 +50,14 @@ test_that("the log density of what is left has its Jacobian", {
   draws <- recorded(text, list(y = 1), c("s", ".log_density"))
   exact <- with(draws, dweibull(s, 2, log = TRUE) + log(s) + dnorm(1, 0, sqrt(1 + 1 / s), TRUE))
   expect_equal(draws$.log_density, exact)
+})
+
+test_that("every law's form for huge shapes is the density that it stands for", {
+  for (law in c("dgamma(a, 3)", "dinvgamma(a, 3)", "dbeta(a, 3)")) {
+    text <- paste("a ~ dlnorm(1, 1)   u ~", law, "  y ~ dlogis(u, 1)")
+    planned <- c(".log_density", ".log_prior", ".log_likelihood", "a", "u")
+    draws <- recorded(text, list(y = 1), planned, disable = "recentre")
+    jacobian <- with(draws, log(a) + log(u) + if (startsWith(law, "dbeta")) log(1 - u) else 0)
+    expect_equal(draws$.log_density, with(draws, .log_prior + .log_likelihood + jacobian), label = law)
+  }
 })

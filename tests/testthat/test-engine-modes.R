@@ -23,10 +23,14 @@ expect_on_grid <- function(fit_with, column, grid, log_density, levels = c(0.05,
 hump <- "for (i in 1:3) { y[i] ~ dpois(200 * x * exp(-x / 5)) }   x ~ dgamma(2, 0.2)"
 hump_counts <- c(170, 160, 175)
 
+hump_density <- function(x) {
+  rate <- 200 * x * exp(-x / 5)
+  sum(hump_counts) * log(rate) - 3 * rate + dgamma(x, 2, 0.2, log = TRUE)
+}
+
 test_that("two modes are sampled in proportion, with and without a ladder", {
   x <- seq(0.001, 40, by = 0.001)
-  rate <- 200 * x * exp(-x / 5)
-  exact <- sum(hump_counts) * log(rate) - 3 * rate + dgamma(x, 2, 0.2, log = TRUE)
+  exact <- hump_density(x)
   for (temper in list(NULL, FALSE, TRUE)) {
     expect_on_grid(function(...) modal(hump, y = hump_counts, temper = temper, ...), "x", x, exact)
   }
@@ -36,6 +40,16 @@ test_that("two modes are sampled in proportion, with and without a ladder", {
   expect_true(all(attr(explain(fit), "blocks")$rungs >= 4))
   expect_no_match(printed(modal(hump, y = hump_counts, temper = FALSE)), "Tempering")
   expect_mentions(modal(hump, y = hump_counts, temper = "yes"), "temper")
+})
+
+test_that("parts with modes of their own reach every combination, even with equal data", {
+  text <- "for (j in 1:8) {
+    for (i in 1:3) { y[i, j] ~ dpois(a * x[j] * exp(-x[j] / 5)) }   x[j] ~ dgamma(2, 0.2)
+  }
+  a ~ dlogis(200, 100)"
+  x <- seq(0.001, 40, by = 0.001)
+  counts <- matrix(hump_counts, 3, 8)
+  expect_on_grid(function(...) modal(text, y = counts, ...), "x[8]", x, hump_density(x))
 })
 
 test_that("a hill of no weight by the ordinary start is left, whatever the starting values", {
@@ -81,6 +95,42 @@ test_that("a thin curved ridge gets a ladder unasked", {
   expect_match(printed(modal(text, one = 1)), "Tempering")
 })
 
+test_that("an arm with no top of its own is followed", {
+  # Two variances trade off, and either may be next to nothing.
+  y <- c(-2.9, 1.6, 0.1, -1.2, 4, 3.4, 4.6, 0.8)
+  text <- "a ~ dnorm(0, 0.01)   b ~ dnorm(0.6, 4)
+    for (i in 1:8) { y[i] ~ dnorm(0, 1 / (exp(2 * a) + exp(2 * b) / 4)) }"
+  a <- seq(-50, 5, by = 0.02)
+  b <- seq(-3, 4, by = 0.02)
+  variance <- outer(exp(2 * a), exp(2 * b) / 4, `+`)
+  joint <- exp(-4 * log(variance) - sum(y^2) / variance / 2) %*% dnorm(b, 0.6, 0.5)
+  exact <- log(c(joint)) + dnorm(a, 0, 10, log = TRUE)
+  expect_on_grid(function(...) modal(text, y = y, ...), "a", a, exact, c(0.01, 0.05, 0.5))
+})
+
+test_that("a model that is almost symmetric has both of its modes", {
+  y <- c(0.1141, 0.1138, 0.1152, 0.1133, 0.1098, 0.1086, 0.1091)
+  text <- "for (i in 1:7) { z[i] ~ dcat(c(0.45, 0.55))   y[i] ~ dnorm(mu[z[i]], 1e6) }
+    for (k in 1:2) { mu[k] ~ dnorm(0, 1e-4) }"
+  mu <- seq(0.105, 0.118, by = 2e-5)
+  given <- function(y) log(outer(0.45 * dnorm(y, mu, 1e-3), 0.55 * dnorm(y, mu, 1e-3), `+`))
+  exact <- log(rowSums(exp(Reduce(`+`, lapply(y, given)))))
+  # A component that takes no data has a shelf too, but with a millionth of the mass.
+  expect_on_grid(function(...) modal(text, y = y, ...), "mu[1]", mu, exact)
+})
+
+test_that("no chain starts in the neck of a funnel that no rule removes", {
+  effects <- c("u[i, 1:2] ~ dmt(c(m, m), I / s^2, 5)", "u[i, 1] ~ dunif(m - s, m + s)")
+  for (effect in effects) {
+    text <- paste(
+      "for (i in 1:10) { y[i] ~ dpois(exp(u[i, 1] * I[1, 1]))", effect, "}",
+      "m ~ dnorm(0, 0.01)   s ~ dunif(0, 3)"
+    )
+    fit <- without_doubts(modal(text, y = c(3, 15, 2, 8, 4, 1, 26, 4, 9, 2), I = diag(2), draws = 300))
+    for (chain in fit) expect_gt(min(chain[, "s"]), 0.05)
+  }
+})
+
 test_that("chains that jump and temper resume to the bit, on any number of cores", {
   for (temper in list(NULL, TRUE)) {
     run <- function(draws) modal(hump, y = hump_counts, temper = temper, draws = draws)
@@ -123,7 +173,9 @@ galaxies <- "for (i in 1:82) { z[i] ~ dcat(w)   y[i] ~ dnorm(mu[z[i]], tau[z[i]]
 
 test_that("the galaxies' main mode is found, and its mirror images are left alone", {
   skip_if_not_installed("MASS")
-  fit <- expect_no_warning(modal(galaxies, y = MASS::galaxies / 1000, monitor = "mu", draws = 500))
-  for (chain in fit) expect_lt(max(abs(sort(apply(chain, 2, median)) - c(9.7, 21.4, 32.9))), 0.4)
+  fit <- without_doubts(modal(galaxies, y = MASS::galaxies / 1000, monitor = "mu", draws = 500))
+  for (chain in fit) {
+    expect_lt(max(abs(apply(apply(chain, 1, sort), 1, median) - c(9.7, 21.4, 32.9))), 0.4)
+  }
   expect_match(printed(fit), "mirror-image")
 })

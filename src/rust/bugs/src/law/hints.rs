@@ -1,6 +1,6 @@
 //! Properties that a law may leave out. That costs speed or a good message, never a right posterior.
 
-use super::Descriptor;
+use super::{Descriptor, Terms};
 use crate::algebra::{Graph, Scalar};
 use std::ops::Range;
 
@@ -23,6 +23,8 @@ pub struct Hints {
     pub cdf: Option<FormulaAt>,
     /// A shape that narrows the law about its mean when all parameters grow in proportion.
     pub concentration: Option<Formula<Scalar>>,
+    /// The density of a scalar with a concentration, in a form in which no term grows with that.
+    pub sharp_density: Option<fn(&mut Terms, x: Scalar, p: &[Scalar])>,
     /// Whether draws may be absurd as starts: effects in the thousands, or precisions of 1e-300.
     pub is_wild: fn(p: &[Scalar]) -> bool,
     /// The parameters constrain one another, so cannot be checked until all are known.
@@ -44,6 +46,7 @@ impl Hints {
         tail: None,
         cdf: None,
         concentration: None,
+        sharp_density: None,
         is_wild: |_| false,
         has_tied_parameters: false,
         refusal: |_, _, _| None,

@@ -2,12 +2,12 @@
 //!
 //! A chain that crossed between them would only blur a mixture's labels, or a factor's sign.
 
-use crate::algebra::{Evaluator, Id};
+use crate::algebra::{Evaluator, Id, Users};
 use crate::plan::{Fate, Planned, Standing};
 use mcmc::Differentiable;
 use mcmc::block::maximise;
 use mcmc::temper::Mode;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Exact images are of one height, to within what a climb resolves.
 const SAME_HEIGHT: f64 = 2e-3;
@@ -77,7 +77,7 @@ pub fn drop_images(
             && (fate == Fate::Remainder
                 || matches!(fate.standing(), Standing::Free | Standing::Updated))
         {
-            cells[at].push(latent.node);
+            cells[at].push((slot, latent.node));
         }
     }
     if modes.len() < 2 || cells.iter().all(|own| own.len() < 2) {
@@ -86,8 +86,9 @@ pub fn drop_images(
     let arrays_at = |x: &[f64]| -> Vec<Vec<f64>> {
         let (mut state, mut evaluator) = (state.to_vec(), Evaluator::default());
         slots.iter().zip(x).for_each(|(&slot, &x)| state[slot] = x);
-        let mut value =
-            |&node: &Id| evaluator.value_given(graph, &plan.definitions, &state, node.into());
+        let mut value = |&(_, node): &(usize, Id)| {
+            evaluator.value_given(graph, &plan.definitions, &state, node.into())
+        };
         cells
             .iter()
             .map(|own| own.iter().map(&mut value).collect())
@@ -106,11 +107,29 @@ pub fn drop_images(
             mode,
         )
     };
+    let nodes = slots.iter().map(|&slot| plan.unknowns[slot].node);
+    let mut users = Users::new(graph, &plan.log_density, nodes);
+    // Cells that merely have equal data can trade places too, but labels meet in the same terms.
+    let mut meet = |array: usize, moved: &[usize]| {
+        let slots = moved
+            .iter()
+            .map(|&at| cells[array][at].0)
+            .filter(|slot| slots.contains(slot));
+        let terms: Vec<Vec<u32>> = slots
+            .take(2)
+            .map(|slot| users.terms_of(plan.unknowns[slot].node))
+            .collect();
+        let [first, second] = &terms[..] else {
+            return false;
+        };
+        let first = BTreeSet::from_iter(first);
+        second.iter().any(|term| first.contains(term))
+    };
     let (mut kept, mut mirrored) = (Vec::<(Top, Mode)>::new(), Vec::new());
     for (top, mode) in modes.drain(..).map(climb) {
         let image = kept
             .iter_mut()
-            .find_map(|old| Some((top.image_of(&old.0)?, old)));
+            .find_map(|old| Some((top.image_of(&old.0, &mut meet)?, old)));
         let Some((places, old)) = image else {
             kept.push((top, mode));
             continue;
@@ -128,24 +147,33 @@ pub fn drop_images(
 
 impl Top {
     /// If it is an image of `other`, the places of the arrays that the mirror changes.
-    fn image_of(&self, other: &Self) -> Option<Vec<usize>> {
+    /// `meet` tells whether some cells of an array share a term.
+    fn image_of(
+        &self,
+        other: &Self,
+        meet: &mut impl FnMut(usize, &[usize]) -> bool,
+    ) -> Option<Vec<usize>> {
         let sizes = |values: &[f64]| {
             let mut sizes: Vec<f64> = values.iter().map(|value| value.abs()).collect();
             sizes.sort_by(f64::total_cmp);
             sizes
         };
-        let is_reflected = |&at: &usize| {
+        let gap = (self.height - other.height).abs();
+        if gap.is_nan() || gap >= SAME_HEIGHT {
+            return None;
+        }
+        let reflection = |at: usize| {
             let (a, b) = (&self.arrays[at], &other.arrays[at]);
             let gap = distance(a, b);
-            let moved = a
-                .iter()
-                .zip(b)
-                .filter(|(a, b)| (*a - *b).abs() > 0.01 * gap)
-                .count();
-            moved > 1 && distance(&sizes(a), &sizes(b)) < SAME_PLACE * gap
+            let moved: Vec<usize> = (0..a.len())
+                .filter(|&cell| (a[cell] - b[cell]).abs() > 0.01 * gap)
+                .collect();
+            (moved.len() > 1 && distance(&sizes(a), &sizes(b)) < SAME_PLACE * gap)
+                .then_some((at, moved))
         };
-        let places: Vec<usize> = (0..self.arrays.len()).filter(is_reflected).collect();
-        ((self.height - other.height).abs() < SAME_HEIGHT && !places.is_empty()).then_some(places)
+        let reflections: Vec<_> = (0..self.arrays.len()).filter_map(reflection).collect();
+        let has_labels = reflections.iter().any(|(at, moved)| meet(*at, moved));
+        has_labels.then(|| reflections.into_iter().map(|own| own.0).collect())
     }
 }
 

@@ -38,12 +38,14 @@ const CLOSE_LOOK: Effort = Effort {
 /// In so few coordinates a target is rugged if it has many tops, or if Laplace's fit has a poor
 /// efficiency, as on a curved ridge. In more, many an ordinary posterior is like that.
 const BENT: RangeInclusive<usize> = 2..=4;
-const POOR_FIT: f64 = 0.35;
+const POOR_FIT: f64 = 0.3;
 const MANY_TOPS: usize = 5;
 /// In more coordinates than this, climbs stop short on ridges, so a mode must lie beyond a valley.
 const FEW_COORDINATES: usize = 12;
 /// The depth of such a valley, in log density. A chain crosses a shallower one by itself.
 const VALLEY: f64 = 4.0;
+/// A mode within this of the heaviest, in log mass, has a share that shows in any summary.
+pub const WEIGHTY: f64 = 4.0;
 /// Enough for a few climbs.
 const FEWEST_EVALUATIONS: f64 = 1000.0;
 /// Candidates have at most this many coordinates in all.
@@ -178,7 +180,9 @@ pub fn explore(
                 exchanges: &exchanges,
                 ..effort.quest(shape, starts, candidates, &reach)
             };
-            search(rng, target, shape, &quest)
+            let mut found = search(rng, target, shape, &quest)?;
+            found.modes.retain(|mode| !scatter.is_spike(mode));
+            Ok::<_, Failure>(found)
         };
     let mut found = look(&FIRST_LOOK, &starts, &candidates, rng)?;
     let is_large = shape.dimension > FEW_COORDINATES;
@@ -196,30 +200,6 @@ pub fn explore(
     if is_large {
         found.modes = beyond_valleys(found.modes, target)?;
     }
-    if std::env::var("TRACE").is_ok() {
-        eprintln!(
-            "d {}/{} cost {} tops {} evals {} modes {:?} mirrored {:?}",
-            shape.dimension,
-            whole.dimension,
-            shape.cost as u64,
-            found.tops,
-            (found.spent / shape.cost) as u64,
-            found
-                .modes
-                .iter()
-                .map(|m| (
-                    m.log_mass as f32,
-                    m.efficiency as f32,
-                    m.centre
-                        .iter()
-                        .take(4)
-                        .map(|&x| x as f32)
-                        .collect::<Vec<_>>()
-                ))
-                .collect::<Vec<_>>(),
-            mirrored
-        );
-    }
     Ok(Landscape {
         is_rugged: held.is_empty() && is_rugged(&found, shape.dimension),
         reach: with(&vec![f64::INFINITY; base.len()], &places, &reach),
@@ -231,9 +211,13 @@ pub fn explore(
 }
 
 fn is_rugged(found: &Found, dimension: usize) -> bool {
-    let is_misfit = |mode: &Mode| mode.efficiency > 0.0 && mode.efficiency < POOR_FIT;
+    let is_misfit = |mode: &Mode| {
+        mode.log_mass > found.modes[0].log_mass - WEIGHTY
+            && mode.efficiency > 0.0
+            && mode.efficiency < POOR_FIT
+    };
     found.is_crowded()
-        || (BENT.contains(&dimension) && found.modes.first().is_some_and(is_misfit))
+        || (BENT.contains(&dimension) && found.modes.iter().any(is_misfit))
         || (dimension <= *BENT.end() && found.tops >= MANY_TOPS)
 }
 

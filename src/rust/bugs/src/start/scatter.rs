@@ -6,6 +6,7 @@ use crate::plan::guess::{Style, guess_factors};
 use crate::plan::{Fate, Planned};
 use distributions::draw::{standard_normal, uniform};
 use mcmc::Generator;
+use mcmc::temper::Mode;
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 
@@ -117,6 +118,19 @@ impl<'a> Scatter<'a> {
 
     fn is_transformed(&self, at: usize) -> bool {
         self.coordinates[at] != self.model.network.latents[self.slots[at]].node.into()
+    }
+
+    /// Whether only rounding can have ended the climb to a mode, as in the neck of a funnel that the plan
+    /// did not foresee. No chain could move there.
+    pub fn is_spike(&self, mode: &Mode) -> bool {
+        let is_degenerate = |(at, (x, spread)): (usize, (&f64, f64))| {
+            spread < 1e-13 * x.abs() || (self.is_transformed(at) && x.abs() > 3.0 * FURTHEST_LOG)
+        };
+        mode.centre
+            .iter()
+            .zip(mode.spreads())
+            .enumerate()
+            .any(is_degenerate)
     }
 
     /// Whether some coordinate of `x` lies far outside those of `points` that came from the priors.

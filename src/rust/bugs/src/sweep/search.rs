@@ -4,11 +4,8 @@ use super::Sampler;
 use super::update::Update;
 use crate::plan::Fate;
 use crate::plan::steps::Step;
-use crate::start::modes::{Landscape, Site, explore};
+use crate::start::modes::{Landscape, Site, WEIGHTY, explore};
 use mcmc::{Failure, Generator, Snapshot};
-
-/// A mode within this of the heaviest, in log mass, has too much weight to be left out in silence.
-const WEIGHTY: f64 = 4.0;
 
 /// What a chain remembers of its search.
 #[derive(Default)]

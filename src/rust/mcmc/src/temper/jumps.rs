@@ -11,6 +11,7 @@ use super::{Aligned, Mode, Point, damaged, saved};
 use crate::{Differentiable, Failure, Generator, Snapshot, Sweep};
 use distributions::draw::uniform;
 use distributions::special::log_sum_exp;
+use rand::RngExt;
 
 /// One mode's counts: since warm-up, or in warm-up so far.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -98,15 +99,16 @@ impl Jumps {
         if sweep.index == sweep.warmup {
             self.traffic.fill(Traffic::default());
         }
-        let mut terms = self.mixture.terms(position);
-        let Some(mut from) = label(rng, &terms) else {
-            return Ok(false);
-        };
-        self.traffic[from].inflow += f64::from(self.latest.is_some_and(|latest| latest != from));
         let mut here = Point {
             x: position.to_vec(),
             log_target: target.log_density(position)?,
         };
+        self.displace(rng, &mut here, target)?;
+        let mut terms = self.mixture.terms(&here.x);
+        let Some(mut from) = label(rng, &terms) else {
+            return Ok(here.replace(position));
+        };
+        self.traffic[from].inflow += f64::from(self.latest.is_some_and(|latest| latest != from));
         for turn in 0..2 * SETTINGS.jumps.tries {
             let is_mapped = turn % 2 == 0 || !is_dense(position.len());
             let (modes, to) = (self.modes(), self.mixture.choose(rng).unwrap_or(from));
@@ -135,9 +137,36 @@ impl Jumps {
         }
         self.traffic[from].visits += 1.0;
         self.latest = Some(from);
-        let has_changed = here.x != position;
-        position.copy_from_slice(&here.x);
-        Ok(has_changed)
+        Ok(here.replace(position))
+    }
+
+    /// Adds or takes away the step from the heaviest mode to another. Where parts of the target have
+    /// modes of their own, such steps reach every combination, though few could be listed.
+    fn displace(
+        &self,
+        rng: &mut Generator,
+        here: &mut Point,
+        target: &mut dyn Differentiable,
+    ) -> Result<(), Failure> {
+        let modes = self.modes();
+        for _ in 0..(modes.len() - 2).min(SETTINGS.jumps.most_displacements) {
+            let (other, sign) = (
+                &modes[rng.random_range(1..modes.len())],
+                if rng.random() { 1.0 } else { -1.0 },
+            );
+            let steps = other.centre.iter().zip(&modes[0].centre);
+            let x: Vec<f64> = here
+                .x
+                .iter()
+                .zip(steps)
+                .map(|(x, (to, from))| x + sign * (to - from))
+                .collect();
+            let log_target = target.log_density(&x)?;
+            if log_target.is_finite() && uniform(rng).ln() < log_target - here.log_target {
+                *here = Point { x, log_target };
+            }
+        }
+        Ok(())
     }
 
     /// Whether several modes have weight, and the chain enters one of them far more seldom than

@@ -47,6 +47,15 @@ struct Point {
     log_target: f64,
 }
 
+impl Point {
+    /// Puts it in place of `position`, and tells whether that has changed.
+    fn replace(&self, position: &mut [f64]) -> bool {
+        let has_changed = self.x != position;
+        position.copy_from_slice(&self.x);
+        has_changed
+    }
+}
+
 fn damaged(name: &str) -> Failure {
     Failure::new(
         ErrorKind::DamagedState,

@@ -88,6 +88,8 @@ settings! {
     jumps: Jumps {
         /// Tries of each kind in a sweep. With two, the mode is nearly independent of the last.
         tries: usize = 2,
+        /// The most steps between modes that a sweep tries, one for each mode past the second.
+        most_displacements: usize = 16,
         /// Estimates of mass are rough, so a light mode is offered jumps as if heavier by this,
         /// but for that no nearer than this to the heaviest.
         lift: f64 = 3.0,

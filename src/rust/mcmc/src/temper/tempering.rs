@@ -70,10 +70,7 @@ impl Tempering {
             warmup: sweep.warmup.saturating_sub(self.first_sweep),
         };
         self.ladder.sweep(rng, &mut rungs, sweep)?;
-        let cold = &self.replicas[self.ladder.rungs() - 1];
-        let has_changed = cold.x != position;
-        position.copy_from_slice(&cold.x);
-        Ok(has_changed)
+        Ok(self.replicas[self.ladder.rungs() - 1].replace(position))
     }
 
     pub fn ladder(&self) -> &Ladder {

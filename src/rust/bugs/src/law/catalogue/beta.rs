@@ -27,6 +27,7 @@ pub static LAW: Descriptor = Descriptor {
             moments,
         }),
         conjugate: Some(Conjugate::Beta),
+        sharp_density: Some(sharp_density),
         concentration: Some(Graph::total),
         textbook: Uses::PROBABILITY,
         ..Hints::NONE
@@ -45,6 +46,13 @@ fn moments(graph: &mut Graph, p: &[Scalar]) -> (Scalar, Scalar) {
     let (square, more) = (graph.unary(Unary::Square, total), graph.shift(1.0, total));
     let cube = graph.multiply(square, more);
     (graph.divide(p[0], total), graph.divide(cube, product))
+}
+
+fn sharp_density(terms: &mut Terms, x: Scalar, p: &[Scalar]) {
+    let (total, rest) = (terms.graph.total(p), terms.graph.one_minus(x));
+    terms.gamma_by_ratio(x, p[0], total);
+    terms.gamma_by_ratio(rest, p[1], total);
+    terms.unary(-1.0, Unary::GammaPeak, total);
 }
 
 pub struct Beta {

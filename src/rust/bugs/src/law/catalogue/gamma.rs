@@ -29,6 +29,7 @@ pub static LAW: Descriptor = Descriptor {
         }),
         conjugate: Some(Conjugate::Gamma),
         concentration: Some(|_, p| p[0]),
+        sharp_density: Some(|terms, x, p| terms.gamma_by_ratio(x, p[0], p[1])),
         is_wild: |p| p[0].value().is_none_or(|shape| shape < 0.5),
         textbook: Uses::SCALE,
         ..Hints::NONE

@@ -20,6 +20,7 @@ pub static LAW: Descriptor = Descriptor {
     start: start::near_zero,
     hints: Hints {
         concentration: Some(|_, p| p[0]),
+        sharp_density: Some(sharp_density),
         is_wild: |p| p[0].value().is_none_or(|shape| shape < 0.5),
         ..Hints::NONE
     },
@@ -33,6 +34,12 @@ fn density(terms: &mut Terms, x: &[Scalar], p: &[Scalar]) {
     terms.unary(-1.0, Unary::LogGamma, shape);
     terms.power(-1.0, power, x[0]);
     terms.product(-1.0, scale, reciprocal);
+}
+
+fn sharp_density(terms: &mut Terms, x: Scalar, p: &[Scalar]) {
+    let reciprocal = terms.graph.unary(Unary::Reciprocal, x);
+    terms.gamma_by_ratio(reciprocal, p[0], p[1]);
+    terms.log(-2.0, x);
 }
 
 pub struct InverseGamma {

@@ -109,10 +109,11 @@ fn rounded_unknown(problem: &Problem, statement: &Statement) -> Option<usize> {
         return None;
     }
     let is_sampled = |slot: usize| {
-        matches!(
-            problem.unknowns[slot].fate.standing(),
-            Standing::Free | Standing::Updated
-        )
+        !problem.unknowns[slot].is_discrete
+            && matches!(
+                problem.unknowns[slot].fate.standing(),
+                Standing::Free | Standing::Updated
+            )
     };
     if let Some(slot) = problem.slot(statement.values[0]) {
         return (is_sampled(slot) && !problem.uncentred.contains(&slot)).then_some(slot);

@@ -67,7 +67,7 @@ pub fn sharpen(problem: &mut Problem) {
 /// The terms of a whole scalar law, if no rule has changed them.
 fn usual_terms(problem: &mut Problem, statement: Statement) -> Option<Sum> {
     let has_discrete = |&parameter: &Scalar| problem.graph.facts(parameter).has_discrete;
-    if statement.values.len() > 1
+    if statement.law.hints.sharp_density.is_none()
         || statement.bounds.is_some()
         || statement.parameters.iter().any(has_discrete)
     {

@@ -2,6 +2,7 @@
 //! climb in it ends in a funnel's neck, where there is no mass.
 
 use crate::algebra::{Evaluator, Id, Scalar};
+use crate::law::{Domain, Law, Shape};
 use crate::plan::problem::Problem;
 use crate::plan::{Fate, guess};
 use std::collections::{BTreeMap, BTreeSet};
@@ -22,10 +23,21 @@ pub fn spreads(problem: &mut Problem, slots: &[usize], uncentred: &[Fate]) -> Ve
                 let (mean, precision) = (normal.moments)(problem.graph, prior.parameters);
                 (mean, vec![precision])
             }
-            None if prior.law.hints.normal.is_some() => {
+            None if prior.law.hints.normal.is_some() || is_real_vector(prior.law) => {
                 (prior.parameters[0], problem.spread(slot).to_vec())
             }
-            None => continue,
+            None => {
+                // Whatever narrows such a law leaves the ratio of its parameters alone.
+                let (Some(concentration), &[a, b, ..]) =
+                    (prior.law.hints.concentration, prior.parameters)
+                else {
+                    continue;
+                };
+                (
+                    problem.graph.divide(a, b),
+                    vec![concentration(problem.graph, prior.parameters)],
+                )
+            }
         };
         *priors
             .entry((
@@ -70,4 +82,8 @@ pub fn spreads(problem: &mut Problem, slots: &[usize], uncentred: &[Fate]) -> Ve
     }
     counts.retain(|_, count| *count > 1);
     counts.into_keys().collect()
+}
+
+fn is_real_vector(law: Law) -> bool {
+    law.shape == Shape::Vector && matches!(law.domain, Domain::Reals)
 }
