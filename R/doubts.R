@@ -1,11 +1,14 @@
 # The check that follows every run of a BUGS model. It is cheap, and speaks only of clear faults.
 
 warn_of_doubts <- function(fit) {
-  # A run that ended early, or ran until convergence, has said how it stands.
-  if (!inherits(fit, "gibbsr_bugs") || inherits(fit, "gibbsr_simulation") || !is.null(fit_ending(fit))) {
+  if (!inherits(fit, "gibbsr_bugs") || inherits(fit, "gibbsr_simulation")) {
     return(fit)
   }
-  doubts <- c(describe_disagreement(fit), describe_divergences(fit, often = TRUE), chain_doubts(fit))
+  doubts <- c(
+    # A run that ended early, or ran until convergence, has said how its chains agree.
+    if (is.null(fit_ending(fit))) describe_disagreement(fit),
+    describe_divergences(fit, often = TRUE), chain_doubts(fit)
+  )
   if (length(doubts) > 0) warn_of_fit(fit, doubts)
   fit
 }
@@ -77,7 +80,7 @@ reported_under <- function(fit, prefix) {
   substring(entries[startsWith(entries, prefix)], nchar(prefix) + 1)
 }
 
-# The widest `gap` between chains in mean log density, its largest `sd`, and the `count` behind them.
+# The widest `gap` between chains in mean log density, its largest `sd`, and their `count`.
 chain_heights <- function(fit) {
   heights <- do.call(rbind, lapply(fit_reports(fit), `[[`, "heights"))
   if (is.null(heights)) {

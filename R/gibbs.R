@@ -193,7 +193,8 @@ describe_modes <- function(fit) {
   c(
     if (modes > 1) paste("The chains jump between", modes, "modes."),
     if (rungs > 0) {
-      paste0("Tempering: ", rungs, " rungs, ", count_of(sum(figure("round_trips")), "round trip"), ".")
+      trips <- count_of(sum(figure("round_trips")), "round trip")
+      paste0("Tempering: ", rungs, " rungs, ", trips, ".")
     }
   )
 }

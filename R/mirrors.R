@@ -67,15 +67,16 @@ describe_mirrors <- function(columns, fit) {
   found <- setdiff(reported_under(fit, "mirrored."), column_stems(unsorted_columns(fit)))
   if (length(columns) > 0) {
     paste0(
-      "The chains differ on ", list_some(unique(column_stems(columns))), " only because they are in ",
+      "The chains differ on ", list_some(unique(column_stems(columns))),
+      " only because they are in ",
       "mirror-image modes, with labels switched or signs reversed. A longer run will not change ",
       "that, and these columns' summaries mix the images. Summarise what the mirror leaves alone, ",
       "such as sorted values, or add an order or a sign to the model."
     )
   } else if (length(found) > 0) {
     paste0(
-      "The posterior has mirror-image modes, with the labels of ", list_some(found), " switched or ",
-      "their signs reversed. The chains were not made to cross between them."
+      "The posterior has mirror-image modes, with the labels of ", list_some(found), " switched ",
+      "or their signs reversed. The chains were not made to cross between them."
     )
   }
 }

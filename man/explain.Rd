@@ -24,7 +24,8 @@ the rows that share a reason together, and two attributes, which are data frames
 for it: the \code{nodes}, their \code{count}, the \code{move}, how many \code{chains} chose it, its mean chance
 of \code{acceptance}, its \code{gradients} a sweep, its \code{share} of those chains' arithmetic, its
 \code{divergences} in all, and whether some of its gradient is \code{differenced}, not exact. The
-figures cover the sweeps since warm-up.
+figures cover the sweeps since warm-up, and leave out the jumps between its \code{modes} and the
+other \code{rungs} of any ladder of temperatures.
 }
 }
 \description{

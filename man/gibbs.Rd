@@ -18,7 +18,8 @@ gibbs(
   progress = interactive(),
   running = NULL,
   disable = NULL,
-  ...
+  ...,
+  temper = NULL
 )
 }
 \arguments{
@@ -58,7 +59,7 @@ functions run in forked processes instead, or on Windows in this one.}
 \code{\link[=running_moments]{running_moments()}} returns. They take no memory for draws.}
 
 \item{disable}{Rules that the planner may not use: any of \code{"sum_out"}, \code{"censoring"},
-\code{"conjugate"}, \code{"gaussian"}, \code{"whiten"}, \code{"recentre"}, \code{"relax"}, \code{"nuts"} and
+\code{"inclusion"}, \code{"conjugate"}, \code{"gaussian"}, \code{"whiten"}, \code{"recentre"}, \code{"relax"}, \code{"nuts"} and
 \code{"independence"}, or \code{"all"}, which leaves slice sampling and enumeration. The posterior is the
 same, so this can check a result.}
 
@@ -69,6 +70,9 @@ continues from it, to the same draws. A file that is damaged, or is from another
 or seed, is refused and left untouched.
 \item \code{until}: targets from \code{\link[=converged]{converged()}}. The chains then grow beyond \code{draws} until they are met.
 }}
+
+\item{temper}{Whether to run parallel tempering, which can cross to modes that the search missed,
+at ten or more times the cost. \code{NULL} does so when warm-up finds that jumps between modes fail.}
 }
 \value{
 A \code{gibbsr_fit}, with columns named as in JAGS: \code{a}, \code{b[2]}, \code{S[1,2]}.
@@ -82,6 +86,11 @@ A planner reads the model's structure and chooses an update for each node: it su
 states, draws conjugate and Gaussian blocks exactly, and moves correlated parameters together.
 \code{\link[=explain]{explain()}} shows its choices. The page \code{docs/language.md} in the package's sources lists the
 distributions, functions and limits. As in JAGS, \code{dnorm()} takes a precision, not an sd.
+
+Before warm-up it searches widely for modes, and the chains jump between those that have weight.
+Afterwards it raises a warning of class \code{gibbsr_not_converged} if the chains disagree, an unknown
+never moved, trajectories diverged often, modes were not crossed, or draws came near a limit of
+precision. \code{docs/reliability.md} in the package's sources says how, and how well this works.
 }
 \examples{
 model <- "model {

@@ -11,7 +11,7 @@ engine_draws <- function(model, ..., draws = 1500, seed = 1, data = model$data) 
 
 without_doubts <- function(code) suppressWarnings(code, classes = "gibbsr_not_converged")
 
-switchable_rules <- names(which(planner_rules()))
+switchable_rules <- names(which(gibbsr:::planner_rules()))
 
 rules_used <- function(model, ...) unique(explain(model$text, model$data, ...)$rule)
 

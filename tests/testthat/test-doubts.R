@@ -40,7 +40,8 @@ test_that("a count on a lattice is reached by wide slices", {
   exact <- sum(dpois(n[n <= 200], 200)) / sum(dpois(n, 200))
   expect_no_difference(function(draws, seed) {
     model <- list(text = paste("model {", text, "}"), data = list(one = 1))
-    departure(engine_draws(model, draws = draws, seed = seed, disable = "sum_out")[, "n"], 200, exact)
+    all <- engine_draws(model, draws = draws, seed = seed, disable = "sum_out")
+    departure(all[, "n"], 200, exact)
   }, "n")
 })
 
@@ -52,7 +53,9 @@ with_reports <- function(fit, change) {
 
 test_that("divergences are warned of when they are frequent, and printed when they are few", {
   fit <- run_text("m ~ dlogis(0, 1)   y ~ dnorm(m, 1)", list(y = 1))
-  diverging <- function(count) with_reports(fit, function(report, i) replace(report, "divergences", count))
+  diverging <- function(count) {
+    with_reports(fit, function(report, i) replace(report, "divergences", count))
+  }
   expect_doubt(warn_of_doubts(diverging(20)), "80 updates diverged")
   expect_match(printed(expect_no_warning(warn_of_doubts(diverging(1)))), "4 updates diverged")
 
@@ -60,7 +63,7 @@ test_that("divergences are warned of when they are frequent, and printed when th
   expect_doubt(warn_of_doubts(apart), "different modes")
 })
 
-test_that("the quick screen sees a shift, a change of spread and a frozen chain, and nothing else", {
+test_that("the quick screen sees a shift, a change of spread and a frozen chain, and no more", {
   withr::local_seed(1)
   chains <- lapply(1:4, function(i) {
     cbind(
@@ -79,7 +82,8 @@ test_that("chains with switched labels get an explanation, and no advice to run 
   text <- "for (i in 1:10) { z[i] ~ dcat(w)   y[i] ~ dnorm(mu[z[i]], 4) }
     for (k in 1:2) { mu[k] ~ dnorm(0, 0.01) }   w ~ ddirch(c(1, 1))"
   inits <- list(list(mu = c(-5, 5)), list(mu = c(5, -5)))
-  fit <- expect_no_warning(run_text(text, list(y = two_groups), c("mu", "w", "z"), inits, chains = 2))
+  monitor <- c("mu", "w", "z")
+  fit <- expect_no_warning(run_text(text, list(y = two_groups), monitor, inits, chains = 2))
   expect_gt(summary(fit)["mu[1]", "rhat"], 1.5)
   expect_match(printed(fit), "only because they are in mirror-image modes")
   expect_no_match(printed(fit), "running longer")

@@ -58,6 +58,7 @@ test_that("every law's form for huge shapes is the density that it stands for", 
     planned <- c(".log_density", ".log_prior", ".log_likelihood", "a", "u")
     draws <- recorded(text, list(y = 1), planned, disable = "recentre")
     jacobian <- with(draws, log(a) + log(u) + if (startsWith(law, "dbeta")) log(1 - u) else 0)
-    expect_equal(draws$.log_density, with(draws, .log_prior + .log_likelihood + jacobian), label = law)
+    written <- draws$.log_prior + draws$.log_likelihood
+    expect_equal(draws$.log_density, written + jacobian, label = law)
   }
 })

@@ -126,7 +126,8 @@ test_that("no chain starts in the neck of a funnel that no rule removes", {
       "for (i in 1:10) { y[i] ~ dpois(exp(u[i, 1] * I[1, 1]))", effect, "}",
       "m ~ dnorm(0, 0.01)   s ~ dunif(0, 3)"
     )
-    fit <- without_doubts(modal(text, y = c(3, 15, 2, 8, 4, 1, 26, 4, 9, 2), I = diag(2), draws = 300))
+    y <- c(3, 15, 2, 8, 4, 1, 26, 4, 9, 2)
+    fit <- without_doubts(modal(text, y = y, I = diag(2), draws = 300))
     for (chain in fit) expect_gt(min(chain[, "s"]), 0.05)
   }
 })
@@ -152,7 +153,7 @@ test_that("an indicator moves together with a coefficient whose prior is vague",
   b <- seq(-1, 3, by = 0.001)
   ratios <- exp(vapply(b, log_likelihood, 0) - log_likelihood(0))
   odds <- 0.001 * sum(ratios * dnorm(b, 0, 1e5))
-  # Forty copies are too many to sum out at once, and three are not.
+  # Few indicators are summed out late, and many early.
   for (copies in c(1, 3, 40)) {
     text <- "for (j in 1:copies) {
       keep[j] ~ dbern(0.5)   b[j] ~ dnorm(0, 1e-10)
@@ -160,7 +161,8 @@ test_that("an indicator moves together with a coefficient whose prior is vague",
     }"
     data <- list(x = x, y = matrix(y, 20, copies), copies = copies)
     expect_no_difference(function(draws, seed) {
-      all <- engine_draws(list(text = paste("model {", text, "}"), data = data), draws = draws, seed = seed)
+      model <- list(text = paste("model {", text, "}"), data = data)
+      all <- engine_draws(model, draws = draws, seed = seed)
       off <- 1 / (1 + odds)
       c(departure(all[, copies + 1], 0, off), departure(all[, 1], -1e5, off * pnorm(-1)))
     }, paste(copies, "copies"))
