@@ -42,7 +42,7 @@ pub struct Quest<'a> {
 pub struct Found {
     /// Those with any weight, heaviest first. There is none if no climb could be finished.
     pub modes: Vec<Mode>,
-    /// How many tops the climbs reached. A lone one has Laplace's mass, unless it is cheap to weigh.
+    /// How many tops the climbs reached. A lone one has Laplace's mass.
     pub tops: usize,
     /// Operations.
     pub spent: f64,

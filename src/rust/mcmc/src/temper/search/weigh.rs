@@ -81,17 +81,13 @@ pub fn weigh(
 pub fn weigh_alone(
     rng: &mut Generator,
     ground: &mut Ground,
-    mode: Mode,
+    mut mode: Mode,
 ) -> Result<Vec<Mode>, Failure> {
     let sample = ground.attempt(f64::INFINITY, |ground| {
         Sample::new(rng, ground, mode.clone())
     })?;
-    Ok(vec![
-        sample
-            .map(|sample| sample.mode)
-            .filter(Mode::is_sound)
-            .unwrap_or(mode),
-    ])
+    mode.efficiency = sample.map_or(0.0, |sample| sample.mode.efficiency);
+    Ok(vec![mode])
 }
 
 /// A top that is higher than the heaviest mode may be the neck of a funnel, whatever its estimate.
