@@ -40,6 +40,9 @@ const CLOSE_LOOK: Effort = Effort {
 const BENT: RangeInclusive<usize> = 2..=4;
 const POOR_FIT: f64 = 0.3;
 const MANY_TOPS: usize = 5;
+/// A lesser mode's poor fit counts only up to these operations an evaluation. The tail of a variance
+/// often has one, and jumps serve it well enough that a dearer ladder would not pay.
+const LOW_COST: f64 = 1000.0;
 /// In more coordinates than this, climbs stop short on ridges, so a mode must lie beyond a valley.
 const FEW_COORDINATES: usize = 12;
 /// The depth of such a valley, in log density. A chain crosses a shallower one by itself.
@@ -201,7 +204,7 @@ pub fn explore(
         found.modes = beyond_valleys(found.modes, target)?;
     }
     Ok(Landscape {
-        is_rugged: held.is_empty() && is_rugged(&found, shape.dimension),
+        is_rugged: held.is_empty() && is_rugged(&found, shape),
         reach: with(&vec![f64::INFINITY; base.len()], &places, &reach),
         places,
         base,
@@ -210,14 +213,20 @@ pub fn explore(
     })
 }
 
-fn is_rugged(found: &Found, dimension: usize) -> bool {
+fn is_rugged(
+    found: &Found,
+    Shape {
+        dimension, cost, ..
+    }: Shape,
+) -> bool {
+    let judged = if cost <= LOW_COST { usize::MAX } else { 1 };
     let is_misfit = |mode: &Mode| {
         mode.log_mass > found.modes[0].log_mass - WEIGHTY
             && mode.efficiency > 0.0
             && mode.efficiency < POOR_FIT
     };
     found.is_crowded()
-        || (BENT.contains(&dimension) && found.modes.iter().any(is_misfit))
+        || (BENT.contains(&dimension) && found.modes.iter().take(judged).any(is_misfit))
         || (dimension <= *BENT.end() && found.tops >= MANY_TOPS)
 }
 
